@@ -5,7 +5,7 @@
 
   <groupId>io.sagajdbc</groupId>
   <artifactId>saga-parent</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0-SNAPSHOT</version>
   <packaging>pom</packaging>
 
   <name>SagaJDBC</name>
