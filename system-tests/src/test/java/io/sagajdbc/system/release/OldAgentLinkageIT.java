@@ -1,6 +1,7 @@
 package io.sagajdbc.system.release;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertAll;
 
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -18,6 +19,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.spi.ToolProvider;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.function.Executable;
 
 /**
  * The JVM links a call only when it is first made, so {@link OldAgentIT} does not see the calls on the old agent's
@@ -37,11 +39,10 @@ class OldAgentLinkageIT {
 
         try (URLClassLoader previous = loaderOf(Release.PREVIOUS);
                 URLClassLoader current = loaderOf(Release.CURRENT)) {
-            assertThat(references.stream().map(reference -> resolve(reference, current)))
-                    .containsExactlyInAnyOrderElementsOf(references.stream()
-                            .map(reference -> resolve(reference, previous))
-                            .toList())
-                    .noneMatch(member -> member.startsWith("missing"));
+            assertAll(references.stream()
+                    .<Executable>map(reference -> () -> assertThat(resolve(reference, current))
+                            .doesNotStartWith("missing")
+                            .isEqualTo(resolve(reference, previous))));
         }
     }
 

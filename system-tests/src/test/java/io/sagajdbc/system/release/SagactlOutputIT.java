@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Holds sagactl and its console to all that a script could use in the last release. */
-class SagactlIT {
+class SagactlOutputIT {
     private static final Pattern COMPLETION = Pattern.compile(
             "function _picocli_(sagactl\\w*)\\(\\).*?flag_opts=\"(.*?)\".*?arg_opts=\"(.*?)\"", Pattern.DOTALL);
 
@@ -53,7 +53,11 @@ class SagactlIT {
         List<String> previous = flags(Release.PREVIOUS);
         assertThat(previous).contains("sagactl --version", "sagactl list --state VALUE", "sagactl resolve --keep");
 
-        assertThat(flags(Release.CURRENT)).containsAll(previous);
+        List<String> current = flags(Release.CURRENT);
+        assertThat(previous)
+                .filteredOn(flag -> !current.contains(flag))
+                .as("lost")
+                .isEmpty();
     }
 
     /** Each command with each of its flags. The completion script has them all, and says which take a value. */
