@@ -2,6 +2,7 @@ package io.sagajdbc.internal;
 
 import java.sql.SQLException;
 import java.sql.SQLNonTransientException;
+import java.util.Objects;
 
 /** The SQLStates of our own errors. None is one on which a connection pool evicts. */
 public final class SqlStates {
@@ -12,6 +13,11 @@ public final class SqlStates {
     public static final String MISUSE = "SG005";
 
     private SqlStates() {}
+
+    /** Returns the SQLState of any error, or the empty string if it has none. */
+    public static String of(SQLException error) {
+        return Objects.requireNonNullElse(error.getSQLState(), "");
+    }
 
     /** A write that cannot be captured, and has had no effect. */
     public static SQLException refused(String message) {

@@ -1,9 +1,9 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.journal.JournalSchema;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
@@ -16,8 +16,9 @@ final class SchemaCommand extends Subcommand {
     @Override
     public Integer call() {
         Set<Bookkeeping> kinds = sagactl.urls().stream()
-                .map(url -> url.toUpperCase(Locale.ROOT).replaceFirst("(?s)^JDBC:(SAGA:)?(\\w+).*", "$2"))
-                .map(kind -> kind.equals("MARIADB") ? Bookkeeping.MYSQL : Bookkeeping.valueOf(kind))
+                .map(url -> Dialects.forUrl(url.replaceFirst("(?i)^jdbc:saga:", "jdbc:"))
+                        .orElseThrow()
+                        .bookkeeping())
                 .collect(Collectors.toSet());
         if (kinds.size() > 1) {
             throw Refusal.usage("The DDL is for one kind of database. Give one --url.");

@@ -8,7 +8,7 @@ import io.sagajdbc.Sagas;
 import io.sagajdbc.internal.cli.admin.Filter;
 import io.sagajdbc.internal.cli.admin.Finder;
 import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.jdbc.connect.Databases;
 import io.sagajdbc.internal.journal.Headers;
 import io.sagajdbc.internal.journal.JournalSchema;
@@ -52,7 +52,8 @@ class LargeJournalBenchmark {
     }
 
     private static Database journalIn(TestDatabase db) throws SQLException {
-        db.execute(JournalSchema.unqualified(db.engine().isPostgreSql() ? Bookkeeping.POSTGRESQL : Bookkeeping.MYSQL)
+        db.execute(JournalSchema.unqualified(
+                        Dialects.forUrl(db.url()).orElseThrow().bookkeeping())
                 .ddl()
                 .toArray(String[]::new));
         return Databases.of(db.sagaUrl("saga.pool=3"), null, null);

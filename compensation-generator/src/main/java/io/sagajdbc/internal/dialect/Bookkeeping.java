@@ -1,78 +1,44 @@
 package io.sagajdbc.internal.dialect;
 
+import io.sagajdbc.internal.SqlStates;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.SQLNonTransientConnectionException;
 import java.sql.SQLRecoverableException;
 import java.sql.SQLTransientConnectionException;
-import java.sql.Statement;
-import java.util.List;
-import java.util.Objects;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** The SQL and the error codes that differ when one keeps tables of one's own in a database. */
-public enum Bookkeeping {
-    H2,
-    POSTGRESQL,
-    MYSQL;
-
-    static Bookkeeping of(String dialect) {
-        return switch (dialect) {
-            case "h2" -> H2;
-            case "postgresql" -> POSTGRESQL;
-            case "mysql", "mariadb" -> MYSQL;
-            default -> throw new IllegalArgumentException("Unknown dialect " + dialect);
-        };
+public interface Bookkeeping {
+    /** Puts back settings of a session that were read earlier. */
+    @FunctionalInterface
+    interface Restorer {
+        void restore() throws SQLException;
     }
 
     /** The server's clock in milliseconds since 1970, whatever the session's time zone. */
-    public String nowMillis() {
-        return switch (this) {
-            case H2 -> "CAST(EXTRACT(EPOCH FROM CURRENT_TIMESTAMP) * 1000 AS BIGINT)";
-            case POSTGRESQL -> "CAST(date_part('epoch', statement_timestamp()) * 1000 AS BIGINT)";
-            case MYSQL -> "(TIMESTAMPDIFF(MICROSECOND, '1970-01-01 00:00:00', UTC_TIMESTAMP(3)) DIV 1000)";
-        };
-    }
+    String nowMillis();
 
-    /** A type for text that compares exactly. On MySQL {@link #tableOptions} sets the collation. */
-    public String text(int length) {
-        return switch (this) {
-            case H2 -> "VARCHAR_CASESENSITIVE(" + length + ")";
-            case POSTGRESQL -> "VARCHAR(" + length + ") COLLATE \"C\"";
-            case MYSQL -> "VARCHAR(" + length + ")";
-        };
-    }
+    /** A type for text that compares exactly in a table made with {@link #tableOptions}. */
+    String text(int length);
 
-    public String longText() {
-        return switch (this) {
-            case H2 -> "VARCHAR";
-            case POSTGRESQL -> "TEXT";
-            case MYSQL -> "MEDIUMTEXT";
-        };
-    }
+    String longText();
 
-    public String bytes() {
-        return switch (this) {
-            case H2 -> "VARBINARY";
-            case POSTGRESQL -> "BYTEA";
-            case MYSQL -> "MEDIUMBLOB";
-        };
-    }
+    String bytes();
 
-    public String tableOptions() {
-        return this == MYSQL ? " ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin" : "";
+    default String tableOptions() {
+        return "";
     }
 
     /** Whether an index is declared inside CREATE TABLE, for want of CREATE INDEX IF NOT EXISTS. */
-    public boolean declaresIndexesInline() {
-        return this == MYSQL;
+    default boolean declaresIndexesInline() {
+        return false;
     }
 
     /** Whether one insert can depend on another row, and hold that row until the transaction ends. */
-    public boolean guardsInOneStatement() {
-        return this != H2;
+    default boolean guardsInOneStatement() {
+        return true;
     }
 
     /**
@@ -80,120 +46,116 @@ public enum Bookkeeping {
      * otherwise an error in every SQL mode. An error keeps a COMMIT in the same round trip from running, and on MariaDB
      * the insert takes half the time of an INSERT … SELECT.
      */
-    public String zeroIfFound(String from) {
-        return this == POSTGRESQL ? "0 / coalesce((SELECT 1" + from + "), 0)" : "(SELECT 0" + from + ")";
+    default String zeroIfFound(String from) {
+        return "(SELECT 0" + from + ")";
     }
 
     /** Whether this may be the error of {@link #zeroIfFound}. */
-    public boolean isFailedGuard(SQLException error) {
-        return this == MYSQL ? error.getErrorCode() == 1048 : "22012".equals(error.getSQLState());
+    default boolean isFailedGuard(SQLException error) {
+        return "22012".equals(error.getSQLState());
     }
 
     /** The weakest clause that keeps others from changing the rows read. */
-    public String shareLock() {
-        return switch (this) {
-            case H2 -> "FOR UPDATE";
-            case POSTGRESQL -> "FOR SHARE";
-            case MYSQL -> "LOCK IN SHARE MODE";
-        };
-    }
+    String shareLock();
 
     /** Whether the driver always takes several statements in one round trip, and stops at the first that fails. */
-    public boolean pipelines() {
-        return this == POSTGRESQL;
+    default boolean pipelines() {
+        return false;
     }
 
     /** The schema in which the connection makes tables, or null if it has none. */
-    public @Nullable String currentSchema(Connection connection) throws SQLException {
-        return this == MYSQL ? scalar(connection, "SELECT DATABASE()") : connection.getSchema();
+    default @Nullable String currentSchema(Connection connection) throws SQLException {
+        return connection.getSchema();
     }
 
     /** What decides the meaning of unqualified names, in the form that {@link #resolveNamesBy} takes. */
-    public @Nullable String nameResolution(Connection connection) throws SQLException {
-        return this == POSTGRESQL
-                ? scalar(connection, "SELECT current_setting('search_path')")
-                : currentSchema(connection);
+    default @Nullable String nameResolution(Connection connection) throws SQLException {
+        return currentSchema(connection);
     }
 
-    public void resolveNamesBy(Connection connection, String resolution) throws SQLException {
-        switch (this) {
-            case H2 -> connection.setSchema(resolution);
-            case POSTGRESQL -> {
-                try (PreparedStatement set =
-                        connection.prepareStatement("SELECT set_config('search_path', ?, false)")) {
-                    set.setString(1, resolution);
-                    set.execute();
-                }
-            }
-            case MYSQL -> execute(connection, "USE `" + resolution.replace("`", "``") + "`");
-        }
+    void resolveNamesBy(Connection connection, String resolution) throws SQLException;
+
+    /**
+     * Makes the session's waits for a lock end in an error for which {@link #isContention} holds. The limit is rounded
+     * up to the least that the server can do, so zero never means that there is none.
+     */
+    void boundLockWaits(Connection connection, Duration limit) throws SQLException;
+
+    /** Reads the limits that {@link #boundLockWaits} would replace, and returns the action that puts them back. */
+    Restorer saveLockWaits(Connection connection) throws SQLException;
+
+    /** Makes commits outlive a killed process where by default they would not. */
+    default void makeCommitsDurable(Connection connection) throws SQLException {}
+
+    /** The sentence that tells a person what to do when {@link #makeCommitsDurable} fails. */
+    default String durabilityRemedy() {
+        return "Have an administrator make commits durable.";
     }
 
-    /** Makes the session's waits for a row lock end in a transient error. */
-    public void boundLockWaits(Connection connection, int seconds) throws SQLException {
-        execute(
-                connection,
-                switch (this) {
-                    case H2 -> "SET LOCK_TIMEOUT " + seconds * 1000;
-                    case POSTGRESQL -> "SET lock_timeout = " + seconds * 1000;
-                    case MYSQL -> "SET innodb_lock_wait_timeout = " + seconds + ", lock_wait_timeout = " + seconds;
-                });
+    /**
+     * Whether the open transaction has failed and awaits a rollback. This may take a query, which outside autocommit
+     * opens a transaction if there was none.
+     */
+    default boolean isInFailedTransaction(Connection connection) throws SQLException {
+        return false;
     }
 
-    /** Makes commits outlive a killed process where by default they would not. Needs an administrator on H2. */
-    public void makeCommitsDurable(Connection connection) throws SQLException {
-        if (this == H2 && scalar(connection, "SELECT DATABASE_PATH()") != null) {
-            execute(connection, "SET WRITE_DELAY 0");
-        }
+    /** Whether the user may create tables in a schema. Creates none. */
+    boolean mayCreateTables(Connection connection, String schema) throws SQLException;
+
+    /** Returns SQL that checks the user's grants for a statement that matches no row. */
+    default String grantProbe(String statement) {
+        return "EXPLAIN " + statement;
     }
 
-    public boolean isDuplicateKey(SQLException error) {
-        return this == MYSQL ? error.getErrorCode() == 1062 : "23505".equals(error.getSQLState());
+    /** What must follow the list of a SELECT that reads no table and has a WHERE clause. */
+    default String fromNoTable() {
+        return "";
     }
 
-    public boolean isMissingTable(SQLException error) {
-        return List.of("42P01", "42S02", "42S03", "42S04").contains(state(error));
+    /** Whether the user lacks a grant. */
+    boolean isAccessDenied(SQLException error);
+
+    default boolean isDuplicateKey(SQLException error) {
+        return "23505".equals(error.getSQLState());
     }
 
-    /** Whether a deadlock or a lock wait stopped the work, so that it may well succeed at once when run again. */
-    public boolean isContention(SQLException error) {
-        return state(error).equals("40001")
-                || switch (this) {
-                    case H2 -> error.getErrorCode() == 50_200 || error.getErrorCode() == 90_131;
-                    case POSTGRESQL -> List.of("40P01", "55P03").contains(state(error));
-                    case MYSQL -> List.of(1020, 1205, 1213).contains(error.getErrorCode());
-                };
+    boolean isMissingTable(SQLException error);
+
+    /**
+     * Whether a deadlock, a lock wait or a read with NOWAIT stopped the work, so that it may well succeed at once when
+     * run again.
+     */
+    boolean isContention(SQLException error);
+
+    /** Whether the statement ran for longer than the session allows. The connection is still good. */
+    boolean isStatementTimeout(SQLException error);
+
+    /** Whether a disk or a tablespace is full. The connection is still good. */
+    boolean isOutOfSpace(SQLException error);
+
+    /** Whether the server or the session takes no writes. */
+    boolean isReadOnly(SQLException error);
+
+    /** Whether the vendor's own code says that the server is down, going down or short of a resource. */
+    boolean isServerFailure(SQLException error);
+
+    /** Whether the server is out of reach, going down, without room for a session or, after a failover, read-only. */
+    default boolean isUnavailable(SQLException error) {
+        return !isStatementTimeout(error)
+                && !isOutOfSpace(error)
+                && (SqlStates.of(error).startsWith("08")
+                        || error instanceof SQLTransientConnectionException
+                        || error instanceof SQLNonTransientConnectionException
+                        || error instanceof SQLRecoverableException
+                        || isReadOnly(error)
+                        || isServerFailure(error));
     }
 
-    /** Whether the server is down, going down, full or, after a failover, read-only. */
-    public boolean isUnavailable(SQLException error) {
-        String state = state(error);
-        return state.startsWith("08")
-                || error instanceof SQLTransientConnectionException
-                || error instanceof SQLNonTransientConnectionException
-                || error instanceof SQLRecoverableException
-                || switch (this) {
-                    case H2 -> List.of(90_007, 90_020, 90_067, 90_098, 90_121).contains(error.getErrorCode());
-                    case POSTGRESQL -> state.startsWith("57") || state.startsWith("53") || state.equals("25006");
-                    case MYSQL ->
-                        List.of(1040, 1053, 1290, 1317, 1836, 1927, 3024).contains(error.getErrorCode());
-                };
-    }
-
-    private static String state(SQLException error) {
-        return Objects.requireNonNullElse(error.getSQLState(), "");
-    }
-
-    private static void execute(Connection connection, String sql) throws SQLException {
-        try (Statement statement = connection.createStatement()) {
-            statement.execute(sql);
-        }
-    }
-
-    private static @Nullable String scalar(Connection connection, String sql) throws SQLException {
-        try (Statement statement = connection.createStatement();
-                ResultSet row = statement.executeQuery(sql)) {
-            return row.next() ? row.getString(1) : null;
-        }
+    /** Returns a limit as a whole number of units, rounded up and kept between 1 and {@code most}. */
+    static long roundedUp(Duration limit, Duration unit, long most) {
+        return limit.compareTo(unit.multipliedBy(most)) >= 0
+                ? most
+                : Math.max(1, limit.plus(unit).minusNanos(1).dividedBy(unit));
     }
 }

@@ -50,13 +50,9 @@ public interface Dialect {
     ValueCodec values();
 
     /** Returns what is needed to keep tables of one's own in this database. */
-    default Bookkeeping bookkeeping() {
-        return Bookkeeping.of(name());
-    }
+    Bookkeeping bookkeeping();
 
-    default UndoSql undoSql() {
-        return UndoSql.of(name());
-    }
+    UndoSql undoSql();
 
     /** Sets up a connection of our own so that every stored value can be written back exactly. */
     void pinSession(Connection connection) throws SQLException;

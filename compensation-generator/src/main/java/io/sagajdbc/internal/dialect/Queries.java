@@ -4,16 +4,31 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Runs small catalog queries. */
+/** Runs small statements, such as queries of the catalog. */
 public final class Queries {
     private Queries() {}
 
+    public static void execute(Connection connection, String sql) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            statement.execute(sql);
+        }
+    }
+
+    /** Runs a query without preparing it, and returns its first value, or null if there is no row. */
+    public static @Nullable String scalar(Connection connection, String sql) throws SQLException {
+        try (Statement statement = connection.createStatement();
+                ResultSet row = statement.executeQuery(sql)) {
+            return row.next() ? row.getString(1) : null;
+        }
+    }
+
     /** Returns the first column of the first row, or null if there is no row. */
-    static @Nullable String first(Connection connection, String sql, String... parameters) throws SQLException {
+    public static @Nullable String first(Connection connection, String sql, String... parameters) throws SQLException {
         List<String[]> rows = rows(connection, sql, parameters);
         return rows.isEmpty() ? null : rows.get(0)[0];
     }

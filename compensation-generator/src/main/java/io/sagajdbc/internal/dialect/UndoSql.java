@@ -19,15 +19,6 @@ public interface UndoSql {
         UNCHECKED
     }
 
-    static UndoSql of(String dialect) {
-        return switch (dialect) {
-            case "h2" -> new H2UndoSql();
-            case "postgresql" -> new PostgreSqlUndoSql();
-            case "mysql", "mariadb" -> new MySqlUndoSql();
-            default -> throw new IllegalArgumentException("Unknown dialect " + dialect);
-        };
-    }
-
     CycleStyle cycleStyle();
 
     /** Whether a transaction is unusable after an error, unless it returns to a savepoint. */
@@ -43,6 +34,11 @@ public interface UndoSql {
     /** Whether an {@code UPDATE} takes an {@code ORDER BY}. */
     default boolean ordersUpdates() {
         return false;
+    }
+
+    /** Returns the clause that keeps others from changing the rows read, and fails at once if one is doing so. */
+    default String shareLockWithoutWaiting() {
+        return "FOR SHARE NOWAIT";
     }
 
     /** Returns SQL that moves an existing savepoint to the present. */

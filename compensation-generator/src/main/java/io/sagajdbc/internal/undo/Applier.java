@@ -114,7 +114,7 @@ final class Applier {
     /** Makes the run of writes with one signature that starts at a place, and returns where it ends. */
     private int writeAlike(int[] indexes, int start) throws SQLException {
         int rank = writes.rank(indexes[start]);
-        Chunk<Entry> chunk = new Chunk<>(writes.table(indexes[start]), this::writeChunk);
+        Chunk<Entry> chunk = new Chunk<>(writes.table(indexes[start]), session.limits, this::writeChunk);
         int at = start;
         for (; at < indexes.length && writes.rank(indexes[at]) == rank && !schedule.isInCycle(indexes[at]); at++) {
             int index = indexes[at];

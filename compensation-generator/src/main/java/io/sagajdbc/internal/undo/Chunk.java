@@ -21,10 +21,10 @@ final class Chunk<T> {
         void handle(List<T> items) throws SQLException;
     }
 
-    Chunk(Target table, Handler<T> handler) {
+    Chunk(Target table, UndoLimits limits, Handler<T> handler) {
         this.handler = handler;
         // Each statement on a table without a key is a scan, so there should be few.
-        int rows = table.key.isEmpty() ? 10 * MAX_ROWS : MAX_ROWS;
+        int rows = Math.min(limits.rowsPerStatement(), table.key.isEmpty() ? 10 * MAX_ROWS : MAX_ROWS);
         this.capacity = Math.max(1, Math.min(rows, MAX_PARAMETERS / (table.width() + 1)));
     }
 

@@ -33,14 +33,17 @@ public final class Compensator {
      *
      * @param connection pinned by {@link Dialect#pinSession}, and in a transaction at READ COMMITTED
      * @param observer told of each write that took effect
-     * @throws SQLException for what is no fault of the data, such as a deadlock, a lock timeout or a lost connection
+     * @throws DamagedChangesException if the changes are not as they were stored
+     * @throws SQLException for what is no fault of the data, such as a deadlock, a locked row, a statement timeout, a
+     *     full disk or a lost connection
      */
     public UndoResult undo(
             Connection connection,
             StoredChanges changes,
             Rules rules,
             Resolution resolution,
-            @Nullable Consumer<InverseStatement> observer)
+            @Nullable Consumer<InverseStatement> observer,
+            UndoLimits limits)
             throws SQLException {
         try (IndexedChanges indexed = IndexedChanges.load(changes)) {
             List<TableName> names = indexed.shapes().stream()
@@ -50,10 +53,8 @@ public final class Compensator {
                     .toList();
             Request request = new Request(indexed, names, rules, resolution);
             UndoResult result =
-                    names.size() == 1 ? undoByCache(new Session(connection, dialect, observer), request) : null;
-            return result != null ? result : undoByCatalog(new Session(connection, dialect, observer), request);
-        } catch (DamagedChangesException e) {
-            return parked("", String.valueOf(e.getMessage()));
+                    names.size() == 1 ? undoByCache(new Session(connection, dialect, observer, limits), request) : null;
+            return result != null ? result : undoByCatalog(new Session(connection, dialect, observer, limits), request);
         }
     }
 
@@ -82,7 +83,7 @@ public final class Compensator {
         } catch (Presumption.Outdated outdated) {
             return null;
         } catch (SQLException e) {
-            definitions.forget(name);
+            definitions.forgetAfter(e, session, name);
             throw e;
         }
     }
@@ -143,7 +144,7 @@ public final class Compensator {
         try {
             session.execute("SET CONSTRAINTS ALL IMMEDIATE");
         } catch (SQLException e) {
-            String why = Violation.of(e, session.undoSql).reason;
+            String why = Violation.of(e, session.dialect).reason;
             conflicts.ofTable(table, null, "a deferred check fails for a row of the step: " + why);
         }
     }

@@ -197,7 +197,7 @@ final class Cycles {
         Sql query = session.sql("SELECT 1 FROM " + dialect.quote(key.child()) + " c LEFT JOIN "
                         + dialect.quote(key.parent()) + " p ON " + Referrers.joined(dialect, key) + " WHERE ")
                 .isAmong(references, table, columns, List.of(value))
-                .add(" AND p." + dialect.quote(key.parentColumns().get(0)) + " IS NULL LIMIT 1 LOCK IN SHARE MODE");
+                .add(" AND p." + dialect.quote(key.parentColumns().get(0)) + " IS NULL LIMIT 1" + session.forShare());
         session.query(
                 query,
                 orphan -> conflicts.ofTable(

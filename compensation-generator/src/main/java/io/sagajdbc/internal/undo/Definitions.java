@@ -47,6 +47,13 @@ final class Definitions {
         cache.remove(name);
     }
 
+    /** Forgets a definition that may have caused an error. A busy row casts no doubt on it, and is tried often. */
+    void forgetAfter(SQLException error, Session session, TableName name) {
+        if (!session.dialect.bookkeeping().isContention(error)) {
+            forget(name);
+        }
+    }
+
     /**
      * Returns a definition that holds until the transaction ends, or null if the table is gone.
      *
@@ -59,7 +66,7 @@ final class Definitions {
         try {
             version = heldVersion(session, name, cached == null ? null : cached.writeLock(), goOnIfMissing);
         } catch (SQLException e) {
-            forget(name); // The lock may be one that the table no longer allows.
+            forgetAfter(e, session, name); // The lock may be one that the table no longer allows.
             throw e;
         }
         if (cached != null && cached.version().equals(version)) {
@@ -103,7 +110,7 @@ final class Definitions {
         if (guarded) {
             session.savepoint();
         }
-        String hold = "SELECT 1 FROM " + session.dialect.quote(name) + " WHERE 1 = 0 FOR UPDATE";
+        String hold = "SELECT 1 FROM " + session.dialect.quote(name) + " WHERE 1 = 0" + session.forUpdate();
         try {
             return queryThenVersion(session, "", session.sql(hold), none -> {}, name, writeLock);
         } catch (SQLException e) {

@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 final class Planner {
     private final Conflicts conflicts;
     private final Writes writes;
+    private final UndoLimits limits;
     private final RowFinder finder;
     private final InsertedRows insertedRows;
     private final UpdatedRows updatedRows;
@@ -23,6 +24,7 @@ final class Planner {
     Planner(Session session, Step step, Writes writes) {
         this.conflicts = step.conflicts;
         this.writes = writes;
+        this.limits = session.limits;
         this.finder = new RowFinder(session);
         this.insertedRows = new InsertedRows(session, conflicts, writes);
         this.updatedRows = new UpdatedRows(conflicts, step.history, writes);
@@ -36,7 +38,8 @@ final class Planner {
             reinsert(change);
         } else if (change.kind() == Kind.DELETE || !change.changed().isEmpty()) {
             waiting.computeIfAbsent(
-                            List.of(change.mapping(), change.kind()), key -> new Chunk<>(change.table(), this::plan))
+                            List.of(change.mapping(), change.kind()),
+                            key -> new Chunk<>(change.table(), limits, this::plan))
                     .add(change, change.bytes());
         }
     }

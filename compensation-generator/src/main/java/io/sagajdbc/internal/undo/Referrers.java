@@ -72,7 +72,7 @@ final class Referrers {
             });
         }
         List<Integer> columns = table.positions(key.parentColumns());
-        Chunk<Parent> parents = new Chunk<>(table, chunk -> compare(chunk, key, link, leaving));
+        Chunk<Parent> parents = new Chunk<>(table, session.limits, chunk -> compare(chunk, key, link, leaving));
         writes.forEach(each -> each.table().equals(table) && cascades(key, each.kind()), (index, write) -> {
             if (write.releases(columns)) {
                 parents.add(new Parent(index, write), write.bytes());

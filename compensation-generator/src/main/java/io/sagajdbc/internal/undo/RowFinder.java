@@ -38,7 +38,7 @@ final class RowFinder {
         List<Integer> known = images.size() == 1 ? hugeAndUnchanged(table, key, images.get(0), read) : List.of();
         read.removeAll(known);
         Sql query =
-                select(table, read).add(" WHERE ").isAmong(table, key, images).add(" FOR UPDATE");
+                select(table, read).add(" WHERE ").isAmong(table, key, images).add(session.forUpdate());
         Map<List<Optional<ByteBuffer>>, Found> rows = new HashMap<>();
         session.query(query, result -> {
             Found found = read(table, read, result);
@@ -75,7 +75,7 @@ final class RowFinder {
             if (digest != null) {
                 Sql query = session.sql("SELECT " + digest + " FROM " + table.sql() + " WHERE ")
                         .isAmong(table, key, List.of(image));
-                session.query(query.add(" FOR UPDATE"), result -> {
+                session.query(query.add(session.forUpdate()), result -> {
                     if (sha256(value).equals(result.getString(1))) {
                         unchanged.add(column);
                     }
@@ -105,7 +105,7 @@ final class RowFinder {
         List<Optional<Found>> matches = new ArrayList<>(Collections.nCopies(images.size(), Optional.empty()));
         HashCounts seen = new HashCounts();
         Sql query = select(table, read).add(" WHERE ").add(roughly(session.dialect, table, matched, images));
-        session.query(query.add(" FOR UPDATE"), true, result -> {
+        session.query(query.add(session.forUpdate()), true, result -> {
             Found found = read(table, read, result);
             Deque<Integer> waiting = wanted.get(found.row().identity(matched));
             if (waiting != null && !waiting.isEmpty()) {

@@ -20,6 +20,7 @@ final class Session {
     final Connection connection;
     final Dialect dialect;
     final UndoSql undoSql;
+    final UndoLimits limits;
     /** Whether a table may have triggers that its cached definition does not list. */
     boolean triggersUnknown;
 
@@ -39,7 +40,8 @@ final class Session {
         boolean run() throws SQLException;
     }
 
-    Session(Connection connection, Dialect dialect, @Nullable Consumer<InverseStatement> observer) {
+    Session(Connection connection, Dialect dialect, @Nullable Consumer<InverseStatement> observer, UndoLimits limits) {
+        this.limits = limits;
         this.connection = connection;
         this.dialect = dialect;
         this.undoSql = dialect.undoSql();
@@ -58,6 +60,16 @@ final class Session {
         if (pending != null) {
             pending.confirm();
         }
+    }
+
+    /** Returns what ends a read that locks its rows for writing. */
+    String forUpdate() {
+        return limits.waitsForRows() ? " FOR UPDATE" : " FOR UPDATE NOWAIT";
+    }
+
+    /** Returns what ends a read that keeps others from changing its rows. */
+    String forShare() {
+        return " " + (limits.waitsForRows() ? dialect.bookkeeping().shareLock() : undoSql.shareLockWithoutWaiting());
     }
 
     Sql sql(String start) {
@@ -153,7 +165,7 @@ final class Session {
         try {
             violation = attempt.run() ? null : Violation.NO_EFFECT;
         } catch (SQLException e) {
-            violation = Violation.of(e, undoSql);
+            violation = Violation.of(e, dialect);
         }
         if (violation == null && observer != null) {
             for (Sql sql : unconfirmed) {

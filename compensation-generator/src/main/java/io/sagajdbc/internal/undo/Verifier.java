@@ -34,7 +34,7 @@ final class Verifier {
     /** Each signature knows a row without a key by other columns, so the rows that one has found stay open to the rest. */
     private Chunk<Write> newChunk(Target table) {
         RowFinder finder = new RowFinder(session);
-        return new Chunk<>(table, writes -> compare(finder, writes));
+        return new Chunk<>(table, session.limits, writes -> compare(finder, writes));
     }
 
     private static boolean isDoubtful(Write.Signature signature) {

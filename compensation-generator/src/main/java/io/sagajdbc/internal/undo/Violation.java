@@ -1,9 +1,11 @@
 package io.sagajdbc.internal.undo;
 
+import io.sagajdbc.internal.SqlStates;
+import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.UndoSql;
 import java.sql.BatchUpdateException;
 import java.sql.SQLException;
-import java.util.Objects;
 import java.util.Set;
 
 /** Why the database did not take a write. The vendor's own message is not passed on, as it quotes row values. */
@@ -26,13 +28,22 @@ enum Violation {
     }
 
     /** Classifies an error, or throws it if it is not about the row: a deadlock, a lost connection, a missing grant. */
-    static Violation of(SQLException error, UndoSql undoSql) throws SQLException {
+    static Violation of(SQLException error, Dialect dialect) throws SQLException {
+        // A batch, a trigger or a check may report a passing failure behind an error that seems to be about the row.
+        for (Throwable each : error) {
+            if (each instanceof SQLException inner
+                    && !(each instanceof BatchUpdateException)
+                    && isPassing(inner, dialect.bookkeeping())) {
+                throw inner;
+            }
+        }
+        UndoSql undoSql = dialect.undoSql();
         SQLException cause = error;
         if (error instanceof BatchUpdateException) {
             Throwable inner = error.getNextException() != null ? error.getNextException() : error.getCause();
             cause = inner instanceof SQLException sql ? sql : error;
         }
-        String state = Objects.requireNonNullElse(cause.getSQLState(), "");
+        String state = SqlStates.of(cause);
         if (state.equals("23505") || (state.equals("23000") && MYSQL_UNIQUE.contains(cause.getErrorCode()))) {
             return UNIQUE;
         }
@@ -47,5 +58,13 @@ enum Violation {
             return CONSTRAINT;
         }
         throw cause;
+    }
+
+    private static boolean isPassing(SQLException error, Bookkeeping bookkeeping) {
+        return bookkeeping.isContention(error)
+                || bookkeeping.isStatementTimeout(error)
+                || bookkeeping.isOutOfSpace(error)
+                || bookkeeping.isServerFailure(error)
+                || SqlStates.of(error).startsWith("08");
     }
 }

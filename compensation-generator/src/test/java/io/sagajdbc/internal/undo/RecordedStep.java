@@ -30,12 +30,13 @@ import java.util.stream.Collectors;
 /** A step that is recorded by comparing a table before and after each statement, so that no capturer is involved. */
 final class RecordedStep implements AutoCloseable {
     final ChangeLog log = new ChangeLog(Long.MAX_VALUE, Long.MAX_VALUE);
+    final Dialect dialect;
     final Compensator compensator;
     final List<InverseStatement> observed = new ArrayList<>();
     final Connection connection;
+    UndoLimits limits = UndoLimits.NONE;
 
     private final TestDatabase db;
-    private final Dialect dialect;
 
     RecordedStep(TestDatabase db) throws SQLException {
         this.db = db;
@@ -52,6 +53,15 @@ final class RecordedStep implements AutoCloseable {
     }
 
     void runOn(String tableName, String sql, Integer... incremented) throws SQLException {
+        record(tableName, List.of(incremented), sql);
+    }
+
+    /** Records the net change of several statements as that of one. */
+    void runAsOne(String tableName, String... sql) throws SQLException {
+        record(tableName, List.of(), sql);
+    }
+
+    private void record(String tableName, List<Integer> incremented, String... sql) throws SQLException {
         TableName name = dialect.catalog().list(connection).stream()
                 .filter(table -> table.name().equalsIgnoreCase(tableName))
                 .findAny()
@@ -63,7 +73,7 @@ final class RecordedStep implements AutoCloseable {
         db.execute(sql);
         Map<ByteBuffer, byte[][]> after = rows(shape);
         BitSet increments = new BitSet();
-        List.of(incremented).forEach(increments::set);
+        incremented.forEach(increments::set);
         log.beginStatement();
         Set<ByteBuffer> keys = new TreeSet<>(before.keySet());
         keys.addAll(after.keySet());
@@ -103,7 +113,7 @@ final class RecordedStep implements AutoCloseable {
         connection.setAutoCommit(false);
         try {
             List<Conflict> conflicts = compensator
-                    .undo(connection, changes, Rules.NONE, resolution, observed::add)
+                    .undo(connection, changes, Rules.NONE, resolution, observed::add, limits)
                     .conflicts();
             if (conflicts.isEmpty()) {
                 connection.commit();

@@ -16,6 +16,7 @@ import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.internal.undo.Compensator;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
@@ -110,7 +111,7 @@ public final class Store {
         try {
             connection.setAutoCommit(true);
             connection.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
-            dialect.bookkeeping().boundLockWaits(connection, LOCK_WAIT_SECONDS);
+            dialect.bookkeeping().boundLockWaits(connection, Duration.ofSeconds(LOCK_WAIT_SECONDS));
             dialect.pinSession(connection);
             return connection;
         } catch (SQLException | RuntimeException e) {

@@ -21,6 +21,7 @@ import io.sagajdbc.internal.undo.Conflict;
 import io.sagajdbc.internal.undo.InverseStatement;
 import io.sagajdbc.internal.undo.Resolution;
 import io.sagajdbc.internal.undo.Rules;
+import io.sagajdbc.internal.undo.UndoLimits;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -118,7 +119,13 @@ final class EntryUndo {
             statements = statement -> LOG.debug("{} is undone by: {}", saga.label(), Text.printable(statement.sql()));
         }
         List<Conflict> conflicts = store.compensator()
-                .undo(journal.connection(), journal.entries().bodyOf(saga.run(), entry), rules, resolution, statements)
+                .undo(
+                        journal.connection(),
+                        journal.entries().bodyOf(saga.run(), entry),
+                        rules,
+                        resolution,
+                        statements,
+                        UndoLimits.NONE)
                 .conflicts();
         if (!conflicts.isEmpty()) {
             throw Obstacle.conflicts(conflicts);

@@ -13,6 +13,7 @@ import io.sagajdbc.internal.undo.Conflict;
 import io.sagajdbc.internal.undo.InverseStatement;
 import io.sagajdbc.internal.undo.Resolution;
 import io.sagajdbc.internal.undo.Rules;
+import io.sagajdbc.internal.undo.UndoLimits;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
@@ -66,12 +67,12 @@ public final class Rehearsal implements AutoCloseable {
             };
             Savepoint before = connection.setSavepoint();
             conflicts = store.compensator()
-                    .undo(connection, changes, rules, resolution, observer)
+                    .undo(connection, changes, rules, resolution, observer, UndoLimits.NONE)
                     .conflicts();
             if (!conflicts.isEmpty()) {
                 connection.rollback(before);
                 if (!store.compensator()
-                        .undo(connection, changes, rules, Resolution.KEEP, null)
+                        .undo(connection, changes, rules, Resolution.KEEP, null, UndoLimits.NONE)
                         .conflicts()
                         .isEmpty()) {
                     connection.rollback(before);

@@ -3,13 +3,11 @@ package io.sagajdbc.internal.cli.check;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.database.Store;
 import io.sagajdbc.internal.dialect.Bookkeeping;
-import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.journal.JournalSchema;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
 import io.sagajdbc.internal.settings.Setting;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
@@ -18,14 +16,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.regex.Pattern;
 
 /** Finds missing grants by asking the database to plan statements, which takes roles and ownership into account. */
 final class Grants {
     private static final Pattern SIDE_TABLE = Pattern.compile("CREATE TABLE IF NOT EXISTS (\\w+) \\(\\s+(\\w+)");
-    private static final Set<Integer> MYSQL_DENIED = Set.of(1044, 1142, 1143);
-    private static final int H2_DENIED = 90_096;
 
     private final Store store;
     private final Connection connection;
@@ -69,7 +64,8 @@ final class Grants {
     List<Finding> onSideTables() throws SQLException {
         String all = schema + ".saga_*";
         if (!hasSideTables()) {
-            boolean creates = store.settings().is(Setting.SCHEMA, "create") && mayCreate();
+            boolean creates =
+                    store.settings().is(Setting.SCHEMA, "create") && database.mayCreateTables(connection, schema);
             return List.of(
                     creates
                             ? new Finding(
@@ -94,7 +90,7 @@ final class Grants {
         try {
             return store.database().inspect() != null;
         } catch (SQLException e) {
-            if (isDenial(e)) {
+            if (database.isAccessDenied(e)) {
                 return true;
             }
             throw e;
@@ -110,44 +106,14 @@ final class Grants {
         List<String> lacking = new ArrayList<>();
         for (String probe : List.of(
                 "SELECT * FROM " + table,
-                "INSERT INTO " + table + " (" + column + ") SELECT NULL"
-                        + (database == Bookkeeping.MYSQL ? " FROM DUAL" : ""),
+                "INSERT INTO " + table + " (" + column + ") SELECT NULL" + database.fromNoTable(),
                 "UPDATE " + table + " SET " + column + " = NULL",
                 "DELETE FROM " + table)) {
-            // H2 checks rights only when it runs a statement.
-            if (isDenied((database == Bookkeeping.H2 ? "" : "EXPLAIN ") + probe + " WHERE 1 = 0")) {
+            if (isDenied(database.grantProbe(probe + " WHERE 1 = 0"))) {
                 lacking.add(probe.substring(0, probe.indexOf(' ')));
             }
         }
         return lacking;
-    }
-
-    private boolean mayCreate() throws SQLException {
-        return switch (database) {
-            case POSTGRESQL ->
-                !Queries.rows(
-                                connection,
-                                "SELECT 1 FROM pg_namespace WHERE nspname = ? AND has_schema_privilege(oid, 'CREATE')",
-                                schema)
-                        .isEmpty();
-            case H2 ->
-                !Queries.rows(
-                                connection,
-                                "SELECT 1 FROM INFORMATION_SCHEMA.USERS WHERE USER_NAME = CURRENT_USER AND IS_ADMIN"
-                                        + " UNION SELECT 1 FROM INFORMATION_SCHEMA.SCHEMATA WHERE SCHEMA_NAME = ? AND SCHEMA_OWNER = CURRENT_USER"
-                                        + " UNION SELECT 1 FROM INFORMATION_SCHEMA.RIGHTS WHERE GRANTEE = CURRENT_USER AND RIGHTS LIKE '%ALTER ANY SCHEMA%'",
-                                schema)
-                        .isEmpty();
-            case MYSQL -> {
-                // Preparing checks the grant, and creates nothing.
-                String create = "CREATE TABLE " + store.dialect().quote(schema) + ".saga_meta (name INT)";
-                try (PreparedStatement set = connection.prepareStatement("SET @saga_probe = ?")) {
-                    set.setString(1, create);
-                    set.execute();
-                }
-                yield !isDenied("PREPARE saga_probe FROM @saga_probe");
-            }
-        };
     }
 
     private boolean isDenied(String sql) throws SQLException {
@@ -156,21 +122,13 @@ final class Grants {
             statement.execute(sql);
             return false;
         } catch (SQLException e) {
-            if (database.isUnavailable(e)) {
+            if (database.isUnavailable(e) || database.isStatementTimeout(e) || database.isOutOfSpace(e)) {
                 throw e;
             }
-            return isDenial(e);
+            return database.isAccessDenied(e);
         } finally {
             connection.rollback();
             connection.setAutoCommit(true);
         }
-    }
-
-    private boolean isDenial(SQLException e) {
-        return switch (database) {
-            case H2 -> e.getErrorCode() == H2_DENIED;
-            case POSTGRESQL -> "42501".equals(e.getSQLState());
-            case MYSQL -> MYSQL_DENIED.contains(e.getErrorCode());
-        };
     }
 }

@@ -2,7 +2,9 @@ package io.sagajdbc.internal.dialect.h2;
 
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.capture.Capturer;
+import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.sql.Identifier;
@@ -38,6 +40,16 @@ public final class H2Dialect implements Dialect {
     @Override
     public Catalog catalog() {
         return catalog;
+    }
+
+    @Override
+    public Bookkeeping bookkeeping() {
+        return H2Bookkeeping.INSTANCE;
+    }
+
+    @Override
+    public UndoSql undoSql() {
+        return new H2UndoSql();
     }
 
     @Override

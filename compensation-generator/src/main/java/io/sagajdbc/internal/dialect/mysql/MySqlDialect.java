@@ -2,7 +2,9 @@ package io.sagajdbc.internal.dialect.mysql;
 
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.capture.Capturer;
+import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import io.sagajdbc.internal.dialect.mysql.capture.MySqlCapturer;
 import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
@@ -68,6 +70,16 @@ public final class MySqlDialect implements Dialect {
     @Override
     public MySqlCatalog catalog() {
         return catalog;
+    }
+
+    @Override
+    public Bookkeeping bookkeeping() {
+        return MySqlBookkeeping.INSTANCE;
+    }
+
+    @Override
+    public UndoSql undoSql() {
+        return new MySqlUndoSql(mariaDb);
     }
 
     @Override

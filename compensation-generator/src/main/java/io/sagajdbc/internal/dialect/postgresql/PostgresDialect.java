@@ -2,7 +2,9 @@ package io.sagajdbc.internal.dialect.postgresql;
 
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.capture.Capturer;
+import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.sql.Identifier;
@@ -41,6 +43,16 @@ public final class PostgresDialect implements Dialect {
     @Override
     public Catalog catalog() {
         return catalog;
+    }
+
+    @Override
+    public Bookkeeping bookkeeping() {
+        return PostgresBookkeeping.INSTANCE;
+    }
+
+    @Override
+    public UndoSql undoSql() {
+        return new PostgresUndoSql();
     }
 
     @Override

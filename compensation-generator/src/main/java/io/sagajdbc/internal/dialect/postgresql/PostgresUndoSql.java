@@ -1,6 +1,8 @@
-package io.sagajdbc.internal.dialect;
+package io.sagajdbc.internal.dialect.postgresql;
 
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.schema.Column;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -10,7 +12,7 @@ import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
-final class PostgreSqlUndoSql implements UndoSql {
+final class PostgresUndoSql implements UndoSql {
     private static final String TABLE = "to_regclass(quote_ident(?) || '.' || quote_ident(?))";
 
     @Override

@@ -1,6 +1,8 @@
-package io.sagajdbc.internal.dialect;
+package io.sagajdbc.internal.dialect.h2;
 
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.schema.Column;
 import java.sql.Connection;
 import java.sql.SQLException;

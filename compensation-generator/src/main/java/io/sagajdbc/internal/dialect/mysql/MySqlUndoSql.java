@@ -1,6 +1,8 @@
-package io.sagajdbc.internal.dialect;
+package io.sagajdbc.internal.dialect.mysql;
 
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.schema.Column;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -11,6 +13,17 @@ import org.jspecify.annotations.Nullable;
 final class MySqlUndoSql implements UndoSql {
     /** Truncated, no default, bad value, no partition, a trigger's SIGNAL, and a failed CHECK on MySQL and MariaDB. */
     private static final Set<Integer> REJECTIONS = Set.of(1265, 1364, 1366, 1526, 1644, 3819, 4025);
+
+    private final boolean mariaDb;
+
+    MySqlUndoSql(boolean mariaDb) {
+        this.mariaDb = mariaDb;
+    }
+
+    @Override
+    public String shareLockWithoutWaiting() {
+        return mariaDb ? "LOCK IN SHARE MODE NOWAIT" : "FOR SHARE NOWAIT";
+    }
 
     @Override
     public CycleStyle cycleStyle() {

@@ -1,0 +1,30 @@
+package io.sagajdbc.internal.dialect;
+
+import java.sql.DatabaseMetaData;
+import java.sql.SQLException;
+import java.util.List;
+
+/**
+ * The service through which a vendor's package is found. It makes that vendor's {@link Dialect}, and answers the
+ * questions that arise before there is a connection. One instance serves all threads.
+ */
+public interface DialectProvider {
+    /** The names of the vendor's databases, as {@link DatabaseMetaData#getDatabaseProductName} gives them. */
+    List<String> productNames();
+
+    /** What follows {@code jdbc:} in the vendor's URLs, up to the next colon and in lower case. */
+    List<String> urlSchemes();
+
+    /** Returns a new dialect for a database of one of the {@link #productNames}. Runs no query. */
+    Dialect newDialect(DatabaseMetaData database) throws SQLException;
+
+    Bookkeeping bookkeeping();
+
+    /** Whether the database at a URL closes, or vanishes, when its last connection does. */
+    default boolean closesWithLastConnection(String url) {
+        return false;
+    }
+
+    /** Throws if a second connection to a URL would not reach the same database as the first. */
+    default void requireSecondConnection(String url) throws SQLException {}
+}
