@@ -3,6 +3,8 @@ package io.sagajdbc.internal.cli;
 import io.sagajdbc.SagaException;
 import io.sagajdbc.Sagas;
 import io.sagajdbc.internal.cli.admin.Journals;
+import io.sagajdbc.internal.dialect.DialectProvider;
+import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.settings.Durations;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.support.Text;
@@ -205,13 +207,18 @@ public final class Sagactl {
             throw Refusal.usage("Name the database with --url or SAGA_URL, as in jdbc:postgresql://localhost/shop.");
         }
         for (String url : all) {
-            if (!url.matches("(?is)jdbc:(saga:)?(h2|postgresql|mysql|mariadb):.*")) {
+            if (providerOf(url).isEmpty()) {
                 throw new Refusal(
                         Exit.FAILED,
-                        "Cannot use that URL. It must start with jdbc:h2:, jdbc:postgresql:, jdbc:mysql: or jdbc:mariadb:, with or without saga: after jdbc:.");
+                        "Cannot use that URL. It must start with " + Dialects.urlPrefixes()
+                                + ", with or without saga: after jdbc:.");
             }
         }
         return all;
+    }
+
+    static Optional<DialectProvider> providerOf(String url) {
+        return Dialects.forUrl(url.replaceFirst("(?i)^jdbc:saga:", "jdbc:"));
     }
 
     /** Opens nothing yet. The settings win over all others. */

@@ -1,7 +1,6 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.dialect.Bookkeeping;
-import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.journal.JournalSchema;
 import java.util.List;
 import java.util.Set;
@@ -16,9 +15,7 @@ final class SchemaCommand extends Subcommand {
     @Override
     public Integer call() {
         Set<Bookkeeping> kinds = sagactl.urls().stream()
-                .map(url -> Dialects.forUrl(url.replaceFirst("(?i)^jdbc:saga:", "jdbc:"))
-                        .orElseThrow()
-                        .bookkeeping())
+                .map(url -> Sagactl.providerOf(url).orElseThrow().bookkeeping())
                 .collect(Collectors.toSet());
         if (kinds.size() > 1) {
             throw Refusal.usage("The DDL is for one kind of database. Give one --url.");

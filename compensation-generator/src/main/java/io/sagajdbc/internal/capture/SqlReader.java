@@ -1,15 +1,15 @@
 package io.sagajdbc.internal.capture;
 
 import io.sagajdbc.internal.dialect.Dialect;
-import io.sagajdbc.internal.dialect.Queries;
-import io.sagajdbc.internal.dialect.SessionSyntax;
 import io.sagajdbc.internal.routine.HiddenWrites;
+import io.sagajdbc.internal.routine.RoutineCatalog;
 import io.sagajdbc.internal.sql.QualifiedName;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.sql.StatementKind;
 import io.sagajdbc.internal.sql.Statements;
 import io.sagajdbc.internal.sql.Syntax;
+import io.sagajdbc.internal.sql.SyntaxFeature;
 import io.sagajdbc.internal.sql.Tokens;
 import io.sagajdbc.internal.sql.Write;
 import java.sql.Connection;
@@ -31,14 +31,16 @@ public final class SqlReader {
     }
 
     private final Connection connection;
-    private final SessionSyntax session;
+    private final Syntax standard;
+    private final RoutineCatalog routines;
     private final HiddenWrites hiddenWrites;
     private final Cache cache;
 
     public SqlReader(Dialect dialect, Connection connection, CaptureContext context) throws SQLException {
         this.connection = connection;
-        this.session = new SessionSyntax(dialect.name(), connection);
-        this.hiddenWrites = new HiddenWrites(session.standard(), connection, context);
+        this.standard = dialect.standardSyntax();
+        this.routines = dialect.routines();
+        this.hiddenWrites = new HiddenWrites(routines, standard, connection, context);
         this.cache = context.shared(Cache.class, Cache::new);
     }
 
@@ -56,7 +58,7 @@ public final class SqlReader {
 
     /** As {@link #classify}, from the text alone. */
     public List<SqlStatement> split(String sql, boolean prepared) throws SQLException {
-        Text text = new Text(sql, session.syntaxFor(sql), prepared);
+        Text text = new Text(sql, syntaxFor(sql), prepared);
         List<SqlStatement> statements = cache.statements.get(text);
         if (statements == null) {
             statements = Statements.of(sql, text.syntax(), prepared);
@@ -67,7 +69,7 @@ public final class SqlReader {
 
     /** Returns the clauses of a statement of the kind {@link StatementKind#WRITE}, or throws {@code SG001}. */
     public Write write(String sql, boolean prepared) throws SQLException {
-        Text text = new Text(sql, session.syntaxFor(sql), prepared);
+        Text text = new Text(sql, syntaxFor(sql), prepared);
         Write write = cache.writes.get(text);
         if (write == null) {
             write = Write.parse(Tokens.of(sql, text.syntax(), prepared));
@@ -77,18 +79,18 @@ public final class SqlReader {
     }
 
     public Tokens tokens(String sql, boolean prepared) throws SQLException {
-        return Tokens.of(sql, session.syntaxFor(sql), prepared);
+        return Tokens.of(sql, syntaxFor(sql), prepared);
     }
 
     private SqlStatement checkRoutines(SqlStatement statement, boolean prepared) throws SQLException {
         StatementKind kind = statement.kind();
-        boolean postgresql = session.standard().postgresql();
-        // PostgreSQL's SET evaluates nothing, and some forms of it must come before any query.
         boolean evaluates = kind == StatementKind.READ
                 || kind == StatementKind.WRITE
-                || (kind == StatementKind.SESSION && !postgresql);
+                || (kind == StatementKind.SESSION && !standard.has(SyntaxFeature.CONSTANT_SETTINGS));
         boolean call = kind == StatementKind.OPAQUE && statement.detail().equals("CALL");
-        boolean execute = kind == StatementKind.OPAQUE && statement.detail().equals("EXECUTE") && postgresql;
+        boolean execute = kind == StatementKind.OPAQUE
+                && statement.detail().equals("EXECUTE")
+                && routines.showsPreparedStatements();
         if (!evaluates && !call && !execute) {
             return statement;
         }
@@ -105,15 +107,13 @@ public final class SqlReader {
                 : statement;
     }
 
-    /** PostgreSQL keeps the whole string in which a statement was prepared, so each PREPARE in that must be a read. */
+    /** The database keeps the whole string in which a statement was prepared, so each PREPARE in that must be a read. */
     private boolean executesRead(Tokens execute) throws SQLException {
-        String query = "SELECT statement FROM pg_catalog.pg_prepared_statements WHERE from_sql AND name = ?";
-        List<String[]> found =
-                Queries.rows(connection, query, execute.identifier(1).foldedToLower());
-        if (found.isEmpty()) {
+        String preparation = routines.preparedSource(connection, execute.identifier(1));
+        if (preparation == null) {
             return false;
         }
-        Tokens source = tokens(found.get(0)[0], false);
+        Tokens source = tokens(preparation, false);
         for (Span span : Statements.split(source)) {
             String body = source.text(new Span(source.find(span, "AS") + 1, span.to()));
             if (source.is(span.from(), "PREPARE")
@@ -122,5 +122,9 @@ public final class SqlReader {
             }
         }
         return true;
+    }
+
+    private Syntax syntaxFor(String sql) throws SQLException {
+        return standard.grammar().ofSession(connection, standard, sql);
     }
 }

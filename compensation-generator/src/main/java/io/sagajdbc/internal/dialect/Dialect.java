@@ -3,16 +3,25 @@ package io.sagajdbc.internal.dialect;
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.capture.Capturer;
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.routine.RoutineCatalog;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.schema.Table;
 import io.sagajdbc.internal.sql.Identifier;
+import io.sagajdbc.internal.sql.Syntax;
 import java.sql.Connection;
 import java.sql.SQLException;
 
-/** One kind of database. */
+/**
+ * One kind of database, reached through one driver. All that vendors do differently is asked of it or of its parts, so
+ * it has no name on which shared code could branch. Making one runs no query.
+ */
 public interface Dialect {
-    /** Returns {@code h2}, {@code postgresql}, {@code mysql} or {@code mariadb}. */
-    String name();
+    /** Returns the rules by which a session that has changed no setting reads SQL. */
+    Syntax standardSyntax();
+
+    ConnectionBehavior behavior();
+
+    RoutineCatalog routines();
 
     String quote(String identifier);
 
@@ -27,12 +36,12 @@ public interface Dialect {
 
     /** Spells a name as the catalog most likely does. Where no name is spelled so, letter case is ignored. */
     default String fold(Identifier name) {
-        return name().equals("postgresql") ? name.foldedToLower() : name.text();
+        return name.text();
     }
 
     /** Returns the fetch size at which the connection's driver streams a result instead of holding all of it. */
     default int streamingFetchSize(Connection connection, int rows) throws SQLException {
-        return connection.getMetaData().getDriverName().startsWith("MySQL Connector") ? Integer.MIN_VALUE : rows;
+        return rows;
     }
 
     /** Returns what ends a SELECT that locks, and returns, every row that it matches. */

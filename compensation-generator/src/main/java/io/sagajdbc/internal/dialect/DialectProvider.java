@@ -3,6 +3,7 @@ package io.sagajdbc.internal.dialect;
 import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Properties;
 
 /**
  * The service through which a vendor's package is found. It makes that vendor's {@link Dialect}, and answers the
@@ -27,4 +28,22 @@ public interface DialectProvider {
 
     /** Throws if a second connection to a URL would not reach the same database as the first. */
     default void requireSecondConnection(String url) throws SQLException {}
+
+    /** Whether a URL's properties follow a question mark, so that a semicolon in it is ordinary text. */
+    default boolean hasQueryString() {
+        return true;
+    }
+
+    /**
+     * Returns the URL for connections of our own, and adjusts their properties. The URL may be any vendor's, or that of a
+     * driver which wraps another, so one that is not this vendor's is returned as it is.
+     */
+    default String forOwnConnections(String url, Properties properties) {
+        return url;
+    }
+
+    /** Returns a URL for the same database that fails if there is none, instead of making one. */
+    default String withoutCreating(String url) {
+        return url;
+    }
 }

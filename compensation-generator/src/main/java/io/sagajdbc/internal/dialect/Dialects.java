@@ -7,6 +7,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the dialect of a connection or a URL among the {@link DialectProvider} services. */
@@ -23,10 +25,26 @@ public final class Dialects {
     public static List<DialectProvider> providers() {
         if (PROVIDERS.isEmpty()) {
             throw new ServiceConfigurationError(
-                    "SagaJDBC finds none of its dialects. A jar that repackages it must keep" + " META-INF/services/"
+                    "SagaJDBC finds none of its dialects. A jar that repackages it must keep META-INF/services/"
                             + DialectProvider.class.getName() + ".");
         }
         return PROVIDERS;
+    }
+
+    /** Names the databases that have a dialect, for a message: "A, B or C". */
+    public static String productNames() {
+        return alternatives(providers().stream().flatMap(provider -> provider.productNames().stream()));
+    }
+
+    /** Names the ways in which their URLs start, for a message. */
+    public static String urlPrefixes() {
+        return alternatives(providers().stream()
+                .flatMap(provider -> provider.urlSchemes().stream())
+                .map(scheme -> "jdbc:" + scheme + ":"));
+    }
+
+    private static String alternatives(Stream<String> names) {
+        return names.collect(Collectors.joining(", ")).replaceFirst(", ([^,]*)$", " or $1");
     }
 
     /** Returns the dialect, or nothing for a database that has none. Runs no query. */

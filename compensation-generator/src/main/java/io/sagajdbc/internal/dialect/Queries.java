@@ -27,6 +27,14 @@ public final class Queries {
         }
     }
 
+    /** Runs a query without preparing it, and returns whether it has a first value that is true. */
+    public static boolean isTrue(Connection connection, String query) throws SQLException {
+        try (Statement statement = connection.createStatement();
+                ResultSet row = statement.executeQuery(query)) {
+            return row.next() && row.getBoolean(1);
+        }
+    }
+
     /** Returns the first column of the first row, or null if there is no row. */
     public static @Nullable String first(Connection connection, String sql, String... parameters) throws SQLException {
         List<String[]> rows = rows(connection, sql, parameters);

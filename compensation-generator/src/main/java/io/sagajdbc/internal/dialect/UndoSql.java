@@ -1,10 +1,12 @@
 package io.sagajdbc.internal.dialect;
 
+import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.schema.Column;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The SQL of a compensation that differs by database. */
@@ -15,15 +17,15 @@ public interface UndoSql {
         ONE_STATEMENT,
         /** As one {@code UPDATE}, which serves only rows of one table that all stay. */
         ONE_UPDATE,
-        /** One by one with {@code foreign_key_checks} off, after which the caller must check the references. */
+        /** One by one with {@link UndoSql#checkForeignKeys} off, after which the caller must check the references. */
         UNCHECKED
     }
 
     CycleStyle cycleStyle();
 
-    /** Whether a transaction is unusable after an error, unless it returns to a savepoint. */
-    default boolean errorsDoomTransaction() {
-        return false;
+    /** Returns SQL that turns the checks of foreign keys on or off. Only {@link CycleStyle#UNCHECKED} needs it. */
+    default String checkForeignKeys(boolean on) {
+        throw new IllegalStateException("The checks of foreign keys cannot be turned off");
     }
 
     /** Whether a JDBC batch may cost a round trip for each entry, so that a longer statement is the better choice. */
@@ -74,6 +76,19 @@ public interface UndoSql {
      */
     @Nullable
     String initialValue(Connection connection, TableName table, Column column, String quotedColumn) throws SQLException;
+
+    /** Whether a statement named a schema that does not exist, where that is not the error of a missing table. */
+    default boolean isMissingSchema(SQLException error) {
+        return false;
+    }
+
+    default boolean breaksUniqueKey(SQLException error) {
+        return "23505".equals(error.getSQLState());
+    }
+
+    default boolean breaksForeignKey(SQLException error) {
+        return Set.of("23001", "23503").contains(SqlStates.of(error));
+    }
 
     /** Whether the database rejected a row for its values, for a reason that the class of the SQLState hides. */
     default boolean rejectsRow(SQLException error) {

@@ -20,7 +20,8 @@ public record Definition(
         DEFAULT
     }
 
-    static Definition of(String[] row) {
+    /** Reads a row of the schema, the name, the kind and the body. */
+    public static Definition of(String[] row) {
         return new Definition(row[0], row[1], Kind.valueOf(row[2].strip()), row[3]);
     }
 }

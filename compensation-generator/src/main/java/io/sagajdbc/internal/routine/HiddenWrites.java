@@ -5,6 +5,7 @@ import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.sql.QualifiedName;
 import io.sagajdbc.internal.sql.References;
 import io.sagajdbc.internal.sql.Syntax;
+import io.sagajdbc.internal.sql.SyntaxFeature;
 import io.sagajdbc.internal.sql.Tokens;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -65,8 +66,8 @@ public final class HiddenWrites {
     private final CaptureContext context;
     private final Cache cache;
 
-    public HiddenWrites(Syntax syntax, Connection connection, CaptureContext context) {
-        this.catalog = RoutineCatalog.of(syntax.family());
+    public HiddenWrites(RoutineCatalog catalog, Syntax syntax, Connection connection, CaptureContext context) {
+        this.catalog = catalog;
         this.syntax = syntax;
         this.connection = connection;
         this.context = context;
@@ -139,15 +140,14 @@ public final class HiddenWrites {
     }
 
     private boolean writes(Definition definition, Tokens body) {
-        // Only H2 lets a view hold a write.
-        if (definition.kind() != Definition.Kind.FUNCTION && !syntax.h2()) {
+        if (definition.kind() != Definition.Kind.FUNCTION && !syntax.has(SyntaxFeature.WRITES_IN_VIEWS)) {
             return false;
         }
         for (int index = 0; index < body.size(); index++) {
             String word = body.keyword(index);
             boolean function = body.isAny(index, "INSERT", "REPLACE", "TRUNCATE") && body.is(index + 1, "(");
             boolean lock = word.equals("UPDATE") && body.isAny(index - 1, "FOR", "KEY");
-            boolean block = word.equals("DO") && syntax.postgresql();
+            boolean block = word.equals("DO") && syntax.has(SyntaxFeature.ANONYMOUS_BLOCKS);
             if (block || (WRITING_WORDS.contains(word) && body.is(index, word) && !function && !lock)) {
                 return true;
             }

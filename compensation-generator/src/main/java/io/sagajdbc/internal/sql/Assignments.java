@@ -55,8 +55,7 @@ final class Assignments {
             throw WriteParser.unreadable("an assignment names no column");
         }
         QualifiedName name = QualifiedName.at(tokens, target.from());
-        // On PostgreSQL a dot leads to a field of the column, never from a table.
-        boolean fields = tokens.syntax().postgresql();
+        boolean fields = tokens.syntax().has(SyntaxFeature.COMPOSITE_FIELDS);
         Identifier column = fields ? name.parts().get(0) : name.last();
         Identifier table = fields ? null : name.qualifier();
         boolean whole = ownValue
@@ -66,12 +65,12 @@ final class Assignments {
         read.add(new Assignment(span, table, column, value, whole, increment));
     }
 
-    /** MySQL assigns from left to right, so a column that was just computed from this one carries its value on. */
+    /** Where assignments run from left to right, a column that was just computed from this one carries its value on. */
     private ColumnUse useOf(@Nullable Identifier table, Identifier column) {
         Identifier owner =
                 table != null ? table : tables.size() == 1 ? tables.get(0).label() : null;
         ColumnUse use = new ColumnUse(tokens, owner, column);
-        if (tokens.syntax().mysql()) {
+        if (tokens.syntax().has(SyntaxFeature.SEQUENTIAL_ASSIGNMENTS)) {
             for (Assignment earlier : read) {
                 if (!earlier.column().resembles(column) && use.appearsIn(earlier.value())) {
                     use.alsoThrough(earlier.column());

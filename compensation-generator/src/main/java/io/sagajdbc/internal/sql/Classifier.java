@@ -1,155 +1,103 @@
 package io.sagajdbc.internal.sql;
 
-import java.util.List;
 import java.util.Locale;
-import java.util.Set;
+import java.util.function.IntPredicate;
 
-/** Decides the kind of one statement. Only what is known to be harmless passes; all else is refused. */
-final class Classifier {
-    private static final Set<String> H2_SETTINGS_THAT_DO_NOT_COMMIT = Set.of(
-            "CATALOG",
-            "LAZY_QUERY_EXECUTION",
-            "LOCK_TIMEOUT",
-            "NON_KEYWORDS",
-            "QUERY_TIMEOUT",
-            "RETENTION_TIME",
-            "SCHEMA",
-            "SCHEMA_SEARCH_PATH",
-            "SEARCH_PATH",
-            "THROTTLE",
-            "TIME",
-            "TRACE_LEVEL_FILE",
-            "TRACE_LEVEL_SYSTEM_OUT",
-            "TRUNCATE_LARGE_LENGTH",
-            "VARIABLE_BINARY");
+/**
+ * Decides the kind of one statement. Only what is known to be harmless passes; all else is refused. This class knows
+ * the statements that databases share, and each vendor's subclass adds its own.
+ */
+public abstract class Classifier {
+    protected static final Verdict TWO_PHASE_COMMIT = Verdict.committing("A two-phase commit");
 
-    private final Tokens tokens;
-    private final Syntax syntax;
-    private final int first;
-    private final int end;
+    protected final Tokens tokens;
+    protected final int first;
+    protected final int end;
 
-    Classifier(Tokens tokens, Span span) {
+    protected Classifier(Tokens tokens, Span span) {
         this.tokens = tokens;
-        this.syntax = tokens.syntax();
         this.first = span.from();
         this.end = span.to();
     }
 
-    Verdict classify() {
+    final Verdict classify() {
         if (first >= end) {
             return Verdict.READ;
-        }
-        if (tokens.is(first, "{")) {
-            return call();
         }
         if (tokens.is(first, "(")) {
             return queryOrWrite(first);
         }
-        String verb = tokens.keyword(first);
+        return byVerb(tokens.is(first, "{") ? "CALL" : tokens.keyword(first));
+    }
+
+    /** Classifies the statement by its first word, which is in upper case. */
+    protected Verdict byVerb(String verb) {
         return switch (verb) {
             case "SELECT", "VALUES", "TABLE", "WITH", "INSERT", "UPDATE", "DELETE", "MERGE", "REPLACE" ->
                 queryOrWrite(first);
             case "SAGA" -> Verdict.of(StatementKind.SAGA);
-            case "BEGIN", "START", "COMMIT", "END", "ROLLBACK", "ABORT", "SAVEPOINT", "RELEASE" ->
-                new TransactionControl(tokens, first, end).classify();
+            case "BEGIN" ->
+                first + 1 == end || tokens.isAny(first + 1, "WORK", "TRANSACTION")
+                        ? Verdict.of(StatementKind.BEGIN)
+                        : Verdict.committing("A BEGIN … END block");
+            case "START" ->
+                tokens.is(first + 1, "TRANSACTION") ? Verdict.of(StatementKind.BEGIN) : Verdict.committing(verb);
+            case "COMMIT", "ROLLBACK" -> finish(verb.equals("COMMIT"));
+            case "SAVEPOINT" -> savepoint(StatementKind.SAVEPOINT);
+            case "RELEASE" -> savepoint(StatementKind.RELEASE);
             case "SHOW", "HELP" -> Verdict.READ;
             case "EXPLAIN", "DESCRIBE", "DESC" -> explain();
-            case "SET" -> set();
-            case "CALL", "?" -> call();
-            case "USE", "DEALLOCATE" ->
-                syntax.h2() && verb.equals("DEALLOCATE") ? Verdict.committingSession(verb) : Verdict.SESSION;
-            case "PREPARE" -> prepare();
-            default -> syntax.postgresql() ? postgresql(verb) : syntax.mysql() ? mysql(verb) : h2(verb);
+            case "CALL" -> Verdict.opaque(verb);
+            case "USE", "DEALLOCATE" -> Verdict.SESSION;
+            case "PREPARE" -> preparesCommit() ? TWO_PHASE_COMMIT : Verdict.SESSION;
+            default -> unknown(verb.matches("[A-Z]{2,12}") ? verb : "This statement");
         };
     }
 
-    private Verdict postgresql(String verb) {
-        return switch (verb) {
-            case "RESET", "LISTEN", "NOTIFY", "UNLISTEN", "LOCK", "CLOSE", "DISCARD", "CHECKPOINT", "LOAD" ->
-                Verdict.SESSION;
-            case "FETCH", "MOVE", "ANALYZE", "ANALYSE", "VACUUM" -> Verdict.READ;
-            case "DECLARE" -> readUnlessNestedWrite();
-            case "COPY" ->
-                tokens.find(rest(), "TO") < tokens.find(rest(), "FROM")
-                        ? readUnlessNestedWrite()
-                        : Verdict.opaque(verb);
-            default -> Verdict.opaque(describe(verb));
-        };
+    /** Classifies a statement that nothing is known of, such as DDL. */
+    protected Verdict unknown(String description) {
+        return Verdict.committing(description);
     }
 
-    private Verdict mysql(String verb) {
-        return switch (verb) {
-            case "DO", "HANDLER", "CHECKSUM", "GET", "SIGNAL", "KILL" -> Verdict.READ;
-            case "EXECUTE" -> Verdict.opaque(verb);
-            case "LOAD" ->
-                tokens.is(first + 1, "INDEX") ? Verdict.committingSession("LOAD INDEX") : Verdict.opaque("LOAD DATA");
-            case "ANALYZE" -> isTableMaintenance() ? Verdict.committingSession("ANALYZE TABLE") : analyzed();
-            case "UNLOCK", "CHECK", "OPTIMIZE" -> Verdict.committingSession(verb);
-            case "LOCK" -> Verdict.committing("LOCK TABLES");
-            case "CREATE", "DROP" -> {
-                if (tokens.is(first + 1, "PREPARE")) {
-                    yield Verdict.SESSION;
-                }
-                boolean temporary = tokens.matches(first + 1, "TEMPORARY", "TABLE");
-                yield temporary ? Verdict.opaque(verb + " TEMPORARY TABLE") : Verdict.committing(verb);
-            }
-            default -> Verdict.committing(describe(verb));
-        };
-    }
-
-    private Verdict h2(String verb) {
-        return switch (verb) {
-            case "CHECKPOINT" -> Verdict.SESSION;
-            case "ANALYZE", "SCRIPT", "BACKUP" -> Verdict.committingSession(verb);
-            // EXECUTE IMMEDIATE and RUNSCRIPT run any statement, COMMIT included.
-            case "EXECUTE" ->
-                tokens.is(first + 1, "IMMEDIATE") ? Verdict.committing("EXECUTE IMMEDIATE") : Verdict.opaque(verb);
-            default -> Verdict.committing(describe(verb));
-        };
-    }
-
-    private Verdict queryOrWrite(int from) {
-        int verb = Clauses.mainVerb(tokens, new Span(from, end));
+    protected final Verdict queryOrWrite(int from) {
+        Span statement = new Span(from, end);
         if (hasNestedWrite()) {
             return Verdict.opaque("A write inside another statement");
         }
-        if (Clauses.isWriteVerb(tokens, verb)) {
-            return VariableHints.mayChangeMeaning(tokens, new Span(from, end))
-                    ? Verdict.opaque("A write with this SET_VAR hint")
-                    : Verdict.of(StatementKind.WRITE);
+        if (Clauses.isWriteVerb(tokens, Clauses.mainVerb(tokens, statement))) {
+            return write(statement);
         }
         for (int index = from; index < end; index++) {
             if (tokens.is(index, "INTO") && !tokens.is(index - 1, "AS")) {
-                if (syntax.postgresql()) {
-                    return Verdict.opaque("SELECT INTO");
-                }
-                if (tokens.isAny(index + 1, "OUTFILE", "DUMPFILE")) {
-                    return Verdict.opaque("SELECT INTO a file");
+                Verdict verdict = selectInto(index + 1);
+                if (!verdict.equals(Verdict.READ)) {
+                    return verdict;
                 }
             }
         }
         return Verdict.READ;
     }
 
-    private Verdict readUnlessNestedWrite() {
+    protected Verdict write(Span statement) {
+        return Verdict.of(StatementKind.WRITE);
+    }
+
+    /** Classifies a query by the token after an INTO. */
+    protected Verdict selectInto(int target) {
+        return tokens.isAny(target, "OUTFILE", "DUMPFILE") ? Verdict.opaque("SELECT INTO a file") : Verdict.READ;
+    }
+
+    protected final Verdict readUnlessNestedWrite() {
         return hasNestedWrite() ? Verdict.opaque("A write inside another statement") : Verdict.READ;
     }
 
-    /** Finds PostgreSQL's {@code AS (DELETE …)} and {@code COPY (DELETE …)}, and H2's {@code OLD TABLE (DELETE …)}. */
-    private boolean hasNestedWrite() {
-        if (syntax.mysql()) {
-            return false;
-        }
+    /** Whether a write stands inside the statement, where it cannot be captured. */
+    protected abstract boolean hasNestedWrite();
+
+    /** Whether the index of any opening bracket of the statement passes a test. */
+    protected final boolean anyBracket(IntPredicate test) {
         for (int index = first; index < end; index++) {
-            if (tokens.kind(index) != TokenKind.OPEN) {
-                continue;
-            }
-            if (syntax.h2()) {
-                if (tokens.is(index - 1, "TABLE") && tokens.isAny(index - 2, "OLD", "NEW", "FINAL")) {
-                    return true;
-                }
-            } else if (tokens.isAny(index - 1, "AS", "MATERIALIZED", "COPY")
-                    && Clauses.isWriteVerb(tokens, Clauses.mainVerb(tokens, new Span(index + 1, end)))) {
+            if (tokens.kind(index) == TokenKind.OPEN && test.test(index)) {
                 return true;
             }
         }
@@ -169,8 +117,8 @@ final class Classifier {
         return Verdict.READ;
     }
 
-    /** EXPLAIN ANALYZE, and MariaDB's ANALYZE, really run their statement. */
-    private Verdict analyzed() {
+    /** Classifies EXPLAIN ANALYZE and its like, which really run their statement. */
+    protected final Verdict analyzed() {
         int inner = first + 1;
         while (inner < end && !startsStatement(inner)) {
             inner++;
@@ -185,76 +133,34 @@ final class Classifier {
                 || tokens.isAny(index, "SELECT", "VALUES", "TABLE", "WITH", "CREATE", "EXECUTE", "REFRESH");
     }
 
-    private boolean isTableMaintenance() {
-        return tokens.isAny(first + 1, "TABLE", "TABLES", "LOCAL", "NO_WRITE_TO_BINLOG");
+    protected final boolean preparesCommit() {
+        return tokens.is(first + 1, "COMMIT")
+                || (tokens.is(first + 1, "TRANSACTION") && !tokens.isAny(first + 2, "AS", "("));
     }
 
-    /** On H2, CALL evaluates an expression, so only the functions in it matter. */
-    private Verdict call() {
-        return syntax.h2() ? readUnlessNestedWrite() : Verdict.opaque("CALL");
+    /** Classifies a COMMIT or a ROLLBACK. */
+    protected Verdict finish(boolean commit) {
+        if (tokens.is(first + 1, "PREPARED")) {
+            return TWO_PHASE_COMMIT;
+        }
+        if (!commit && tokens.find(rest(), "TO") < end) {
+            return savepoint(StatementKind.ROLLBACK_TO);
+        }
+        boolean chain = tokens.find(rest(), "AND", "CHAIN") < end;
+        if (commit) {
+            return Verdict.of(chain ? StatementKind.COMMIT_AND_CHAIN : StatementKind.COMMIT);
+        }
+        return Verdict.of(chain ? StatementKind.ROLLBACK_AND_CHAIN : StatementKind.ROLLBACK);
     }
 
-    private Verdict prepare() {
-        if (tokens.is(first + 1, "COMMIT")
-                || (tokens.is(first + 1, "TRANSACTION") && !tokens.isAny(first + 2, "AS", "("))) {
-            return Verdict.committing("A two-phase commit");
-        }
-        return syntax.h2() ? Verdict.committingSession("PREPARE") : Verdict.SESSION;
+    private Verdict savepoint(StatementKind kind) {
+        return new Verdict(kind, savepointName(tokens.identifier(end - 1)));
     }
 
-    private Verdict set() {
-        if (syntax.postgresql()) {
-            return Verdict.SESSION;
-        }
-        return syntax.mysql() ? mysqlSet() : h2Set();
-    }
+    /** Spells a savepoint's name as the database keeps it. */
+    protected abstract String savepointName(Identifier name);
 
-    private Verdict h2Set() {
-        if (tokens.is(first + 1, "AUTOCOMMIT")) {
-            return autocommit(new Span(tokens.isAny(first + 2, "=", "TO") ? first + 3 : first + 2, end));
-        }
-        if (hasNestedWrite()) {
-            return readUnlessNestedWrite();
-        }
-        boolean harmless = tokens.kind(first + 1) == TokenKind.VARIABLE
-                || H2_SETTINGS_THAT_DO_NOT_COMMIT.contains(tokens.keyword(first + 1));
-        return harmless ? Verdict.SESSION : Verdict.committingSession("This SET");
-    }
-
-    private Verdict mysqlSet() {
-        if (tokens.is(first + 1, "PASSWORD") || tokens.matches(first + 1, "DEFAULT", "ROLE")) {
-            return Verdict.committing("A change to an account");
-        }
-        if (tokens.is(first + 1, "STATEMENT")) {
-            int inner = tokens.find(rest(), "FOR") + 1;
-            boolean reads = tokens.isAny(inner, "SELECT", "WITH", "SHOW", "(")
-                    && queryOrWrite(inner).equals(Verdict.READ);
-            boolean writes = Clauses.isWriteVerb(tokens, Clauses.mainVerb(tokens, new Span(inner, end)));
-            return reads
-                    ? Verdict.READ
-                    : writes ? Verdict.opaque("A write under SET STATEMENT") : Verdict.committing("SET STATEMENT");
-        }
-        List<Span> assignments = tokens.split(rest());
-        for (Span assignment : assignments) {
-            int name = assignment.from() + (tokens.isAny(assignment.from(), "SESSION", "LOCAL") ? 1 : 0);
-            int equals = Math.min(tokens.find(assignment, "="), tokens.find(assignment, ":="));
-            String variable = tokens.text(new Span(name, equals))
-                    .toLowerCase(Locale.ROOT)
-                    .replaceAll("[`\"\\s]", "")
-                    .replaceFirst("^@@(session\\.|local\\.)?", "");
-            if (variable.equals("autocommit")) {
-                return assignments.size() == 1
-                        ? autocommit(new Span(equals + 1, end))
-                        : Verdict.committing("SET autocommit together with other variables");
-            }
-            if (variable.equals("completion_type")) {
-                return Verdict.committing("SET completion_type");
-            }
-        }
-        return Verdict.SESSION;
-    }
-
-    private Verdict autocommit(Span value) {
+    protected final Verdict autocommit(Span value) {
         return switch (tokens.text(value).replace("'", "").toUpperCase(Locale.ROOT)) {
             case "1", "ON", "TRUE" -> Verdict.of(StatementKind.AUTOCOMMIT_ON);
             case "0", "OFF", "FALSE" -> Verdict.of(StatementKind.AUTOCOMMIT_OFF);
@@ -262,11 +168,7 @@ final class Classifier {
         };
     }
 
-    private Span rest() {
+    protected final Span rest() {
         return new Span(first + 1, end);
-    }
-
-    private static String describe(String verb) {
-        return verb.matches("[A-Z]{2,12}") ? verb : "This statement";
     }
 }

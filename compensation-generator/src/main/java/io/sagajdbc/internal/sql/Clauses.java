@@ -1,15 +1,15 @@
 package io.sagajdbc.internal.sql;
 
 /** Finds the landmarks that all statements share. */
-final class Clauses {
+public final class Clauses {
     private Clauses() {}
 
-    static boolean isWriteVerb(Tokens tokens, int index) {
+    public static boolean isWriteVerb(Tokens tokens, int index) {
         return tokens.isAny(index, "INSERT", "UPDATE", "DELETE", "MERGE", "REPLACE");
     }
 
     /** Returns the index of the word that says what the statement does, which is the first after any WITH clause. */
-    static int mainVerb(Tokens tokens, Span span) {
+    public static int mainVerb(Tokens tokens, Span span) {
         if (!tokens.is(span.from(), "WITH")) {
             return span.from();
         }

@@ -73,10 +73,6 @@ final class ColumnUse {
     }
 
     private boolean same(Identifier one, Identifier other) {
-        return switch (tokens.syntax().family()) {
-            case POSTGRESQL -> one.foldedToLower().equals(other.foldedToLower());
-            case H2 -> (one.quoted() && other.quoted()) ? one.equals(other) : one.resembles(other);
-            case MYSQL, MARIADB -> one.resembles(other);
-        };
+        return tokens.syntax().grammar().isSameName(one, other);
     }
 }

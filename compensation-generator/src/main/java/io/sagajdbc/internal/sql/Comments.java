@@ -2,11 +2,8 @@ package io.sagajdbc.internal.sql;
 
 import org.jspecify.annotations.Nullable;
 
-/** Finds the ends of white space and comments, and opens the versioned comments that MySQL and MariaDB execute. */
+/** Finds the ends of white space and comments, and opens the versioned comments that the server executes. */
 final class Comments {
-    private static final int FIRST_MYSQL_ONLY_VERSION = 50700;
-    private static final int LAST_MYSQL_ONLY_VERSION = 99999;
-
     private final String sql;
     private final Syntax syntax;
     private @Nullable StringBuilder blanked;
@@ -62,57 +59,39 @@ final class Comments {
     }
 
     boolean isSpace(char c) {
-        return c <= ' ' || (c >= 0x80 && syntax.h2() && Character.isSpaceChar(c));
+        return c <= ' ' || (c >= 0x80 && syntax.has(SyntaxFeature.UNICODE_SPACES) && Character.isSpaceChar(c));
     }
 
     private boolean startsLineComment(char c, int position) {
         return switch (c) {
             case '-' ->
-                at(position + 1) == '-' && (!syntax.mysql() || at(position + 2) <= ' ' || at(position + 2) == 0x7f);
-            case '#' -> syntax.mysql();
-            case '/' -> syntax.h2() && at(position + 1) == '/';
+                at(position + 1) == '-'
+                        && (!syntax.has(SyntaxFeature.SPACE_AFTER_DASHES)
+                                || at(position + 2) <= ' '
+                                || at(position + 2) == 0x7f);
+            case '#' -> syntax.has(SyntaxFeature.HASH_COMMENTS);
+            case '/' -> syntax.has(SyntaxFeature.SLASH_COMMENTS) && at(position + 1) == '/';
             default -> false;
         };
     }
 
     private int endOfLine(int from) {
         int position = from;
-        while (position < sql.length() && at(position) != '\n' && (at(position) != '\r' || syntax.mysql())) {
+        while (position < sql.length()
+                && at(position) != '\n'
+                && (at(position) != '\r' || syntax.has(SyntaxFeature.ONLY_LINE_FEED_ENDS_COMMENT))) {
             position++;
         }
         return position;
     }
 
     private int blockComment(int start) {
-        if (!syntax.mysql()) {
-            return endOfComment(start, Integer.MAX_VALUE);
-        }
-        boolean mariadb = syntax.family() == Syntax.Family.MARIADB;
-        boolean mariadbOnly = mariadb && sql.startsWith("M!", start + 2);
-        if (!mariadbOnly && at(start + 2) != '!') {
-            return endOfComment(start, 1);
-        }
-        int digitsStart = start + (mariadbOnly ? 4 : 3);
-        int digits = versionDigits(digitsStart, mariadb);
-        int version = digits == 0 ? 0 : Integer.parseInt(sql, digitsStart, digitsStart + digits, 10);
-        boolean mysqlOnly = !mariadbOnly && version >= FIRST_MYSQL_ONLY_VERSION && version <= LAST_MYSQL_ONLY_VERSION;
-        if (version > syntax.serverVersion() || (mariadb && mysqlOnly)) {
-            return endOfComment(start, 2);
+        int executed = syntax.grammar().startOfExecutedComment(sql, start, syntax.serverVersion());
+        if (executed < 0) {
+            return endOfComment(start, syntax.grammar().commentDepth(sql, start));
         }
         executing = true;
-        return blank(start, digitsStart + digits);
-    }
-
-    private int versionDigits(int from, boolean mariadb) {
-        int digits = 0;
-        while (digits < 6 && at(from + digits) >= '0' && at(from + digits) <= '9') {
-            digits++;
-        }
-        if (digits < 5) {
-            return 0;
-        }
-        boolean sixAllowed = mariadb || (syntax.serverVersion() >= 80034 && isSpace(at(from + 6)));
-        return sixAllowed ? digits : 5;
+        return blank(start, executed);
     }
 
     private int endOfComment(int start, int maxDepth) {

@@ -26,7 +26,7 @@ final class InsertParser {
         Span columnList = startsColumnList() ? take(tokens.next(position)) : Span.NONE;
         Span key = tokens.matches(position, "KEY", "(") ? take(tokens.next(++position)) : Span.NONE;
         Span overriding = tokens.is(position, "OVERRIDING") ? take(position + 3) : Span.NONE;
-        while (tokens.syntax().h2() && tokens.isAny(position, "DIRECT", "SORTED")) {
+        while (tokens.syntax().has(SyntaxFeature.INSERT_HINTS) && tokens.isAny(position, "DIRECT", "SORTED")) {
             position++;
         }
         int upsert = startOfUpsert();
@@ -35,7 +35,7 @@ final class InsertParser {
             throw WriteParser.unreadable("it has no values");
         }
         Span rowAlias = Span.NONE;
-        if (tokens.syntax().mysql() && tokens.isAny(position, "VALUES", "VALUE", "SET")) {
+        if (tokens.syntax().has(SyntaxFeature.ROW_ALIAS) && tokens.isAny(position, "VALUES", "VALUE", "SET")) {
             int as = tokens.find(source, "AS");
             rowAlias = as < upsert ? new Span(as, upsert) : Span.NONE;
             source = new Span(position, as);
@@ -117,7 +117,9 @@ final class InsertParser {
         }
         return tokens.split(tokens.inside(list.from())).stream()
                 .map(column -> QualifiedName.at(tokens, column.from()))
-                .map(name -> tokens.syntax().postgresql() ? name.parts().get(0) : name.last())
+                .map(name -> tokens.syntax().has(SyntaxFeature.COMPOSITE_FIELDS)
+                        ? name.parts().get(0)
+                        : name.last())
                 .toList();
     }
 

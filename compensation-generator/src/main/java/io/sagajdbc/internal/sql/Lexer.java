@@ -67,13 +67,13 @@ final class Lexer {
             case '\'' -> string(syntax.backslashEscapes());
             case '"' ->
                 syntax.ansiQuotes() ? quotedName('"') : quoted('"', syntax.backslashEscapes(), TokenKind.STRING);
-            case '`' -> syntax.postgresql() ? take(1, TokenKind.SYMBOL) : quotedName('`');
+            case '`' -> syntax.has(SyntaxFeature.BACKTICK_NAMES) ? quotedName('`') : take(1, TokenKind.SYMBOL);
             case '[' -> syntax.bracketQuotes() ? quotedName(']') : take(1, TokenKind.OPEN);
             case '(', '{' -> take(1, TokenKind.OPEN);
             case ')', ']', '}' -> take(1, TokenKind.CLOSE);
             case '?' -> questionMark();
-            case '$' -> syntax.mysql() ? word() : dollar();
-            case '@' -> syntax.postgresql() ? take(1, TokenKind.SYMBOL) : variable();
+            case '$' -> syntax.has(SyntaxFeature.DOLLAR_QUOTES) ? dollar() : word();
+            case '@' -> syntax.has(SyntaxFeature.USER_VARIABLES) ? variable() : take(1, TokenKind.SYMBOL);
             case ':' -> take(peek(1) == ':' || peek(1) == '=' ? 2 : 1, TokenKind.SYMBOL);
             case '.' -> isDigit(peek(1)) && !touchesName() ? number() : take(1, TokenKind.SYMBOL);
             default -> isDigit(first) ? number() : inWord(first) ? prefixedOrWord(first) : take(1, TokenKind.SYMBOL);
@@ -82,14 +82,17 @@ final class Lexer {
 
     private TokenKind prefixedOrWord(char first) {
         char letter = Character.toUpperCase(first);
-        if (letter == 'U' && !syntax.mysql() && peek(1) == '&' && (peek(2) == '\'' || peek(2) == '"')) {
+        if (letter == 'U'
+                && syntax.has(SyntaxFeature.UNICODE_ESCAPES)
+                && peek(1) == '&'
+                && (peek(2) == '\'' || peek(2) == '"')) {
             position += 2;
             return peek(0) == '"' ? quotedName('"') : string(false);
         }
         if (peek(1) != '\'') {
             return word();
         }
-        if (letter == 'N' || (letter == 'E' && syntax.postgresql())) {
+        if (letter == 'N' || (letter == 'E' && syntax.has(SyntaxFeature.ESCAPE_STRINGS))) {
             position++;
             return string(letter == 'E' || syntax.backslashEscapes());
         }
@@ -100,10 +103,10 @@ final class Lexer {
         return word();
     }
 
-    /** On PostgreSQL a string goes on, under the same rule of escapes, if another follows on a later line. */
+    /** A string may go on, under the same rule of escapes, if another follows on a later line. */
     private TokenKind string(boolean escapes) {
         quoted('\'', escapes, TokenKind.STRING);
-        while (escapes && syntax.postgresql()) {
+        while (escapes && syntax.has(SyntaxFeature.ESCAPE_STRINGS)) {
             int next = comments.skipToContinuation(position);
             if (next < 0) {
                 break;
@@ -133,14 +136,16 @@ final class Lexer {
     }
 
     private TokenKind questionMark() {
-        if (syntax.postgresql() && peek(1) == '?') {
+        if (syntax.has(SyntaxFeature.USER_OPERATORS) && peek(1) == '?') {
             return take(2, TokenKind.SYMBOL);
         }
         if (!prepared) {
             return take(1, TokenKind.SYMBOL);
         }
         int length = 1;
-        while (syntax.h2() && length <= MAX_PARAMETER_DIGITS && isDigit(peek(length))) {
+        while (syntax.has(SyntaxFeature.NUMBERED_PARAMETERS)
+                && length <= MAX_PARAMETER_DIGITS
+                && isDigit(peek(length))) {
             length++;
         }
         return take(length, TokenKind.PARAMETER);
@@ -148,10 +153,10 @@ final class Lexer {
 
     private TokenKind dollar() {
         if (isDigit(peek(1))) {
-            return syntax.h2() ? questionMark() : take(1, TokenKind.SYMBOL);
+            return syntax.has(SyntaxFeature.NUMBERED_PARAMETERS) ? questionMark() : take(1, TokenKind.SYMBOL);
         }
         int tagEnd = 1;
-        while (syntax.postgresql() && peek(tagEnd) != '$' && inWord(peek(tagEnd))) {
+        while (syntax.has(SyntaxFeature.TAGGED_DOLLAR_QUOTES) && peek(tagEnd) != '$' && inWord(peek(tagEnd))) {
             tagEnd++;
         }
         if (peek(tagEnd) != '$') {
@@ -170,7 +175,7 @@ final class Lexer {
             boolean name = first == '`' || (first == '"' && syntax.ansiQuotes());
             return quoted(first, !name && syntax.backslashEscapes(), TokenKind.VARIABLE);
         }
-        while (inWord(peek(0)) || (syntax.mysql() && peek(0) == '.')) {
+        while (inWord(peek(0)) || (syntax.has(SyntaxFeature.DOTTED_VARIABLES) && peek(0) == '.')) {
             position++;
         }
         return TokenKind.VARIABLE;
@@ -178,7 +183,7 @@ final class Lexer {
 
     private TokenKind number() {
         boolean afterDot = previous == TokenKind.SYMBOL && sql.charAt(position - 1) == '.';
-        if (syntax.mysql() && afterDot && isDigit(peek(0))) {
+        if (afterDot && syntax.has(SyntaxFeature.DIGITS_START_NAMES) && isDigit(peek(0))) {
             return word();
         }
         if (peek(0) == '0' && isRadixPrefix(peek(1)) && Character.digit(peek(2), 16) >= 0) {
@@ -195,21 +200,20 @@ final class Lexer {
         if ((peek(0) == 'e' || peek(0) == 'E') && isDigit(peek(1 + sign))) {
             position += 1 + sign;
             skipDigits();
-        } else if (whole && syntax.mysql() && inWord(peek(0))) {
-            // MySQL lets a name start with digits.
+        } else if (whole && syntax.has(SyntaxFeature.DIGITS_START_NAMES) && inWord(peek(0))) {
             return word();
-        } else if (whole && syntax.h2() && (peek(0) == 'L' || peek(0) == 'l')) {
+        } else if (whole && syntax.has(SyntaxFeature.LONG_SUFFIX) && (peek(0) == 'L' || peek(0) == 'l')) {
             position++;
         }
         return TokenKind.NUMBER;
     }
 
     private boolean isRadixPrefix(char c) {
-        return (syntax.mysql() ? "xb" : "xXbBoO").indexOf(c) >= 0;
+        return (syntax.has(SyntaxFeature.EXTENDED_NUMBERS) ? "xXbBoO" : "xb").indexOf(c) >= 0;
     }
 
     private void skipDigits() {
-        while (isDigit(peek(0)) || (peek(0) == '_' && !syntax.mysql() && isDigit(peek(1)))) {
+        while (isDigit(peek(0)) || (peek(0) == '_' && syntax.has(SyntaxFeature.EXTENDED_NUMBERS) && isDigit(peek(1)))) {
             position++;
         }
     }
@@ -223,7 +227,7 @@ final class Lexer {
 
     private boolean touchesName() {
         return (previous == TokenKind.WORD || previous == TokenKind.QUOTED_NAME)
-                && syntax.mysql()
+                && syntax.has(SyntaxFeature.DIGITS_START_NAMES)
                 && previousEnd == position;
     }
 
@@ -231,7 +235,10 @@ final class Lexer {
         if (c >= 0x80) {
             return !comments.isSpace(c);
         }
-        return Character.isLetterOrDigit(c) || c == '_' || c == '$' || (c == '#' && syntax.h2());
+        return Character.isLetterOrDigit(c)
+                || c == '_'
+                || c == '$'
+                || (c == '#' && syntax.has(SyntaxFeature.HASH_IN_NAMES));
     }
 
     private TokenKind take(int length, TokenKind kind) {

@@ -71,7 +71,9 @@ final class MaskedExpression {
         if (tokens.is(index, "CASE")) {
             return caseExpression(index, limit);
         }
-        if (tokens.syntax().mysql() && tokens.isAny(index, "DIV", "MOD") && !tokens.is(index + 1, "(")) {
+        if (tokens.syntax().has(SyntaxFeature.WORD_OPERATORS)
+                && tokens.isAny(index, "DIV", "MOD")
+                && !tokens.is(index + 1, "(")) {
             return emit("*", index + 1);
         }
         understood &= !tokens.is(index, "NOT");

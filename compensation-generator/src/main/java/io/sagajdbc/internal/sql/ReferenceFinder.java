@@ -74,7 +74,7 @@ final class ReferenceFinder {
             return index + 1;
         }
         tableExpected = tokens.is(index, ",") && inTableList.get(tokens.depth(index));
-        return tokens.syntax().postgresql() && inOperator(index) ? operator(index) : index + 1;
+        return tokens.syntax().has(SyntaxFeature.USER_OPERATORS) && inOperator(index) ? operator(index) : index + 1;
     }
 
     private int operator(int start) {
@@ -110,7 +110,8 @@ final class ReferenceFinder {
         while (tokens.isAny(table, "INTO", "ONLY")) {
             table++;
         }
-        // No default of MySQL's can call a stored function.
-        return evaluates && !tokens.syntax().mysql() && tokens.isName(table) ? QualifiedName.at(tokens, table) : null;
+        return evaluates && tokens.syntax().has(SyntaxFeature.ROUTINES_IN_DEFAULTS) && tokens.isName(table)
+                ? QualifiedName.at(tokens, table)
+                : null;
     }
 }

@@ -190,13 +190,14 @@ public record Selection(
             throws SQLException {
         List<QualifiedName> listed = new ArrayList<>();
         int of = tokens.find(lock, "OF");
-        // On H2 the list names columns, and has no effect.
-        for (int index = of; index < lock.to() && !tokens.syntax().h2(); index++) {
+        for (int index = of; index < lock.to() && tokens.syntax().has(SyntaxFeature.LOCKS_NAMED_TABLES); index++) {
             if (tokens.isAny(index, "OF", ",") && tokens.isName(index + 1)) {
                 listed.add(QualifiedName.at(tokens, index + 1));
             }
         }
-        if (listed.isEmpty() && !tokens.syntax().mysql() && tokens.find(sources, "(", "SELECT") < sources.to()) {
+        if (listed.isEmpty()
+                && tokens.syntax().has(SyntaxFeature.LOCKS_SUBQUERIES)
+                && tokens.find(sources, "(", "SELECT") < sources.to()) {
             throw unlockable("it locks the rows of a subquery");
         }
         Set<String> queries = new HashSet<>();

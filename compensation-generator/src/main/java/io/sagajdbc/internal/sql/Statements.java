@@ -15,7 +15,7 @@ public final class Statements {
         List<Span> spans = split(tokens);
         List<SqlStatement> statements = new ArrayList<>();
         for (Span span : spans) {
-            Verdict verdict = new Classifier(tokens, span).classify();
+            Verdict verdict = syntax.grammar().classifier(tokens, span).classify();
             int first = tokens.parametersBefore(span.from());
             int last = tokens.parametersBefore(span.to());
             boolean numbered = first < last && tokens.numbered(tokens.parameterToken(first));
@@ -43,9 +43,8 @@ public final class Statements {
         return spans.isEmpty() ? List.of(Span.NONE) : spans;
     }
 
-    /** The body of a PostgreSQL routine, {@code BEGIN ATOMIC … END}, holds semicolons of its own. */
     private static int endOfStatement(Tokens tokens, int from) {
-        boolean mayHaveBody = tokens.syntax().postgresql() && tokens.is(from, "CREATE");
+        boolean mayHaveBody = tokens.syntax().has(SyntaxFeature.ATOMIC_BODIES) && tokens.is(from, "CREATE");
         boolean inBody = false;
         for (int index = from; index < tokens.size(); index = tokens.next(index)) {
             if (inBody) {

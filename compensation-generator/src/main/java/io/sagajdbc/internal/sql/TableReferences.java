@@ -12,17 +12,15 @@ final class TableReferences {
     };
 
     private final Tokens tokens;
-    private final boolean mysql;
 
     TableReferences(Tokens tokens) {
         this.tokens = tokens;
-        this.mysql = tokens.syntax().mysql();
     }
 
     /** Reads one table that starts at the span's first token. The table of an INSERT has an alias only after AS. */
     TableReference one(Span span, boolean bareAlias) throws SQLException {
         int index = span.from();
-        boolean only = tokens.syntax().postgresql() && tokens.is(index, "ONLY");
+        boolean only = tokens.syntax().has(SyntaxFeature.TABLE_INHERITANCE) && tokens.is(index, "ONLY");
         boolean enclosed = only && tokens.is(index + 1, "(");
         index += (only ? 1 : 0) + (enclosed ? 1 : 0);
         if (index >= span.to() || !tokens.isName(index)) {
@@ -31,7 +29,7 @@ final class TableReferences {
         Span name = new Span(index, QualifiedName.end(tokens, index));
         index = name.to() + (enclosed || tokens.is(name.to(), "*") ? 1 : 0);
         Span partitions = Span.NONE;
-        if (mysql && tokens.matches(index, "PARTITION", "(")) {
+        if (tokens.syntax().has(SyntaxFeature.PARTITION_SELECTION) && tokens.matches(index, "PARTITION", "(")) {
             partitions = new Span(index, tokens.next(index + 1));
             index = partitions.to();
         }
@@ -52,7 +50,8 @@ final class TableReferences {
 
     /** Reads the named tables of a list with joins, and passes over derived tables and table functions. */
     List<TableReference> all(Span span) throws SQLException {
-        List<TableReference> tables = mysql ? joined(span) : List.of(one(span, true));
+        List<TableReference> tables =
+                tokens.syntax().has(SyntaxFeature.JOINED_WRITES) ? joined(span) : List.of(one(span, true));
         if (tables.isEmpty()) {
             throw WriteParser.unreadable("it names no table");
         }
@@ -87,8 +86,8 @@ final class TableReferences {
     private boolean isBareAlias(int index) {
         return tokens.isName(index)
                 && !tokens.isAny(index, NEVER_AN_ALIAS)
-                && !(mysql && tokens.is(index, "STRAIGHT_JOIN"))
-                && !(tokens.syntax().h2() && tokens.is(index, "KEY"))
+                && !(tokens.syntax().has(SyntaxFeature.JOINED_WRITES) && tokens.is(index, "STRAIGHT_JOIN"))
+                && !(tokens.syntax().has(SyntaxFeature.MERGE_KEY) && tokens.is(index, "KEY"))
                 && !startsIndexHint(index);
     }
 

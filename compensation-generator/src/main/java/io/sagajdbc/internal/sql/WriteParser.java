@@ -27,7 +27,7 @@ final class WriteParser {
         this.tables = new TableReferences(tokens);
         this.statement = statements.get(0);
         this.verb = Clauses.mainVerb(tokens, statement);
-        boolean mayReturn = syntax.postgresql() || syntax.family() == Syntax.Family.MARIADB;
+        boolean mayReturn = syntax.has(SyntaxFeature.RETURNING);
         this.end = mayReturn ? Clauses.find(tokens, new Span(verb, statement.to()), "RETURNING") : statement.to();
         this.returning = after(end, statement.to());
     }
@@ -57,15 +57,7 @@ final class WriteParser {
     }
 
     private Write.Head head() {
-        int index = verb + 1;
-        while (syntax.mysql() && tokens.isAny(index, "LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED", "QUICK", "IGNORE")) {
-            index++;
-        }
-        if (syntax.h2() && tokens.is(verb, "INSERT") && tokens.is(index, "IGNORE")) {
-            index++;
-        } else if (syntax.h2() && tokens.is(index, "TOP") && !tokens.isName(index + 1)) {
-            index = tokens.next(index + 1);
-        }
+        int index = syntax.grammar().endOfModifiers(tokens, verb);
         return new Write.Head(
                 tokens, statement, new Span(statement.from(), verb), verb, new Span(verb + 1, Math.min(index, end)));
     }
@@ -92,7 +84,7 @@ final class WriteParser {
     }
 
     private Write delete(Write.Head head, int start) throws SQLException {
-        if (syntax.mysql() && tokens.matches(start, "HISTORY", "FROM")) {
+        if (syntax.has(SyntaxFeature.DELETE_HISTORY) && tokens.matches(start, "HISTORY", "FROM")) {
             throw unreadable("DELETE HISTORY removes rows that cannot be put back");
         }
         int filter = startOfFilter(start);
@@ -101,17 +93,18 @@ final class WriteParser {
         int using = Math.min(find(first, "USING"), filter);
         Span targets = Span.NONE;
         Span tableList = new Span(first, using);
-        if (syntax.mysql() && from > start) {
+        boolean joins = syntax.has(SyntaxFeature.JOINED_WRITES);
+        if (joins && from > start) {
             targets = new Span(start, from);
             tableList = new Span(first, filter);
-        } else if (syntax.mysql() && using < filter) {
+        } else if (joins && using < filter) {
             targets = tableList;
             tableList = after(using, filter);
         }
         List<QualifiedName> names = tokens.split(targets).stream()
                 .map(target -> QualifiedName.at(tokens, target.from()))
                 .toList();
-        Span usingList = syntax.mysql() ? Span.NONE : after(using, filter);
+        Span usingList = joins ? Span.NONE : after(using, filter);
         return new Write.Delete(head, names, tableList, tables.all(tableList), usingList, filter(filter), returning);
     }
 
@@ -120,7 +113,7 @@ final class WriteParser {
     }
 
     private int startOfLimit(int from) {
-        if (syntax.mysql()) {
+        if (!syntax.has(SyntaxFeature.FETCH_FIRST)) {
             return find(from, "LIMIT");
         }
         int limit = find(from, "LIMIT");

@@ -1,5 +1,6 @@
 package io.sagajdbc.internal.undo;
 
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Arrays;
@@ -55,7 +56,7 @@ final class Applier {
      */
     boolean apply(boolean last) throws SQLException {
         int[] pending = schedule.order();
-        guarded = session.undoSql.errorsDoomTransaction()
+        guarded = session.dialect.behavior().has(ConnectionTrait.ERRORS_ABORT_TRANSACTION)
                 && !(last && pending.length == 1 && settler.onlyReports(writes.get(pending[0])));
         for (boolean backward = false; pending.length > 0 && !step.conflicts.isFull(); backward = !backward) {
             int doneBefore = done.cardinality();

@@ -155,7 +155,7 @@ final class Cycles {
             then.add(Write.insert(table, write.change(), whole, table.stored, true));
         }
         first.addAll(then);
-        session.execute("SET foreign_key_checks = 0");
+        session.execute(session.undoSql.checkForeignKeys(false));
         try {
             for (Write write : first) {
                 if (!Applier.reached(List.of(write), session.write(writeSql.one(write)))) {
@@ -164,7 +164,7 @@ final class Cycles {
             }
             return true;
         } finally {
-            session.execute("SET foreign_key_checks = 1");
+            session.execute(session.undoSql.checkForeignKeys(true));
         }
     }
 

@@ -2,6 +2,7 @@ package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.capture.BoundedCache;
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
@@ -9,15 +10,12 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Objects;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The table definitions of one database, kept between compensations and checked against the catalog at each. */
 final class Definitions {
     private static final int CAPACITY = 2000;
     private static final int STAMPS = 128;
-    /** No such table or schema, in the spellings of PostgreSQL, H2 and MySQL. */
-    private static final Set<String> MISSING = Set.of("42P01", "3F000", "42S02", "42S03", "42S04", "90079");
 
     private final BoundedCache<TableName, Definition> cache = new BoundedCache<>(CAPACITY);
 
@@ -106,7 +104,7 @@ final class Definitions {
     /** Holds a table against DDL and returns its version, or null if it is gone. */
     static @Nullable String heldVersion(
             Session session, TableName name, @Nullable String writeLock, boolean goOnIfMissing) throws SQLException {
-        boolean guarded = goOnIfMissing && session.undoSql.errorsDoomTransaction();
+        boolean guarded = goOnIfMissing && session.dialect.behavior().has(ConnectionTrait.ERRORS_ABORT_TRANSACTION);
         if (guarded) {
             session.savepoint();
         }
@@ -114,7 +112,7 @@ final class Definitions {
         try {
             return queryThenVersion(session, "", session.sql(hold), none -> {}, name, writeLock);
         } catch (SQLException e) {
-            if (!MISSING.contains(String.valueOf(e.getSQLState()))) {
+            if (!session.dialect.bookkeeping().isMissingTable(e) && !session.undoSql.isMissingSchema(e)) {
                 throw e;
             }
             if (guarded) {

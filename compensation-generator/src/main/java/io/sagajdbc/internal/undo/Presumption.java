@@ -3,6 +3,7 @@ package io.sagajdbc.internal.undo;
 import io.sagajdbc.internal.change.IndexedChanges;
 import io.sagajdbc.internal.change.RowChange;
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.schema.Catalog;
 import java.sql.SQLException;
 import java.util.Arrays;
@@ -17,7 +18,7 @@ import java.util.regex.Pattern;
 final class Presumption {
     private static final String SAVEPOINT = "saga_presumed";
     /** The classes of SQLState that a query gets for naming a table, a column or a type that has since changed. */
-    private static final Pattern SIGNS_OF_DDL = Pattern.compile("(0A|21|22|3F|42).*|90079");
+    private static final Pattern SIGNS_OF_DDL = Pattern.compile("(0A|21|22|3F|42).*");
 
     private final Session session;
     private final Definitions.Definition definition;
@@ -43,7 +44,7 @@ final class Presumption {
     }
 
     void queryAndConfirm(Sql query, Session.RowHandler handler) throws SQLException {
-        boolean guarded = session.undoSql.errorsDoomTransaction();
+        boolean guarded = session.dialect.behavior().has(ConnectionTrait.ERRORS_ABORT_TRANSACTION);
         boolean holds;
         try {
             String ownVersion = definition.ownVersion();
@@ -55,7 +56,8 @@ final class Presumption {
                 holds = holdsAfter(first, query, handler);
             }
         } catch (SQLException e) {
-            if (!SIGNS_OF_DDL.matcher(String.valueOf(e.getSQLState())).matches()) {
+            if (!SIGNS_OF_DDL.matcher(String.valueOf(e.getSQLState())).matches()
+                    && !session.undoSql.isMissingSchema(e)) {
                 throw e;
             }
             if (guarded) {

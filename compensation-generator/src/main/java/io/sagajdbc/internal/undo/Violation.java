@@ -6,7 +6,6 @@ import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.UndoSql;
 import java.sql.BatchUpdateException;
 import java.sql.SQLException;
-import java.util.Set;
 
 /** Why the database did not take a write. The vendor's own message is not passed on, as it quotes row values. */
 enum Violation {
@@ -17,9 +16,6 @@ enum Violation {
     NO_EFFECT("the write did not reach exactly that row; a trigger, a policy or a changed key may be the cause"),
     CYCLE("it is one of several rows that each need another to go first, and the database cannot write them together"),
     BLOCKED("it depends on another row that cannot be put back");
-
-    private static final Set<Integer> MYSQL_UNIQUE = Set.of(1022, 1062, 1586, 1761, 1762);
-    private static final Set<Integer> MYSQL_FOREIGN_KEY = Set.of(1216, 1217, 1451, 1452);
 
     final String reason;
 
@@ -44,11 +40,10 @@ enum Violation {
             cause = inner instanceof SQLException sql ? sql : error;
         }
         String state = SqlStates.of(cause);
-        if (state.equals("23505") || (state.equals("23000") && MYSQL_UNIQUE.contains(cause.getErrorCode()))) {
+        if (undoSql.breaksUniqueKey(cause)) {
             return UNIQUE;
         }
-        if (Set.of("23001", "23503", "23506").contains(state)
-                || (state.equals("23000") && MYSQL_FOREIGN_KEY.contains(cause.getErrorCode()))) {
+        if (undoSql.breaksForeignKey(cause)) {
             return FOREIGN_KEY;
         }
         if (state.startsWith("22") || state.equals("23502")) {

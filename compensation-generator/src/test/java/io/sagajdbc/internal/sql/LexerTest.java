@@ -1,8 +1,8 @@
 package io.sagajdbc.internal.sql;
 
-import static io.sagajdbc.internal.sql.Syntax.Family.H2;
-import static io.sagajdbc.internal.sql.Syntax.Family.MYSQL;
-import static io.sagajdbc.internal.sql.Syntax.Family.POSTGRESQL;
+import static io.sagajdbc.internal.sql.TestSyntax.H2;
+import static io.sagajdbc.internal.sql.TestSyntax.MYSQL;
+import static io.sagajdbc.internal.sql.TestSyntax.POSTGRESQL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -35,14 +35,14 @@ class LexerTest {
             MARIADB    → /*M!100000 a */ /*M!120000 b */ → a
             MARIADB    → /*!50600 a */ /*!80000 b */     → a
             """)
-    void readsEachDialectsQuotesAndComments(Syntax.Family family, String sql, String expected) throws SQLException {
-        assertThat(Sql.texts(Sql.tokens(family, sql.replace('¶', '\n'))))
+    void readsEachDialectsQuotesAndComments(TestSyntax grammar, String sql, String expected) throws SQLException {
+        assertThat(Sql.texts(Sql.tokens(grammar, sql.replace('¶', '\n'))))
                 .containsExactly(expected.replace('¶', '\n').split("·", -1));
     }
 
     @Test
     void followsTheSessionsModes() throws SQLException {
-        Tokens tokens = Tokens.of("'c:\\' \"a\"", new Syntax(MYSQL, 80015, false, true, false), false);
+        Tokens tokens = Tokens.of("'c:\\' \"a\"", MYSQL.standard.withQuoting(false, true, false), false);
 
         assertThat(Sql.texts(tokens)).containsExactly("'c:\\'", "\"a\"");
         assertThat(tokens.kind(1)).isEqualTo(TokenKind.QUOTED_NAME);

@@ -8,19 +8,19 @@ import java.util.stream.IntStream;
 final class Sql {
     private Sql() {}
 
-    static Syntax syntax(Syntax.Family family) {
-        return Syntax.standard(family, family == Syntax.Family.MARIADB ? 110405 : 80015);
+    static Syntax syntax(TestSyntax grammar) {
+        return grammar.standard;
     }
 
-    static Tokens tokens(Syntax.Family family, String sql) throws SQLException {
-        return Tokens.of(sql, syntax(family), true);
+    static Tokens tokens(TestSyntax grammar, String sql) throws SQLException {
+        return Tokens.of(sql, syntax(grammar), true);
     }
 
     static List<String> texts(Tokens tokens) {
         return IntStream.range(0, tokens.size()).mapToObj(tokens::text).toList();
     }
 
-    static Write write(Syntax.Family family, String sql) throws SQLException {
-        return Write.parse(tokens(family, sql));
+    static Write write(TestSyntax grammar, String sql) throws SQLException {
+        return Write.parse(tokens(grammar, sql));
     }
 }

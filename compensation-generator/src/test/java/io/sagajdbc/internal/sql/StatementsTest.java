@@ -1,6 +1,6 @@
 package io.sagajdbc.internal.sql;
 
-import static io.sagajdbc.internal.sql.Syntax.Family.POSTGRESQL;
+import static io.sagajdbc.internal.sql.TestSyntax.POSTGRESQL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
@@ -79,8 +79,8 @@ class StatementsTest {
             MARIADB    → SET STATEMENT max_statement_time = 1 FOR SELECT 1             → READ
             MARIADB    → SET STATEMENT max_statement_time = 1 FOR DELETE FROM t        → OPAQUE
             """)
-    void classifies(Syntax.Family family, String sql, StatementKind kind) throws SQLException {
-        assertThat(Statements.of(sql, Sql.syntax(family), true))
+    void classifies(TestSyntax grammar, String sql, StatementKind kind) throws SQLException {
+        assertThat(Statements.of(sql, Sql.syntax(grammar), true))
                 .extracting(SqlStatement::kind)
                 .containsExactly(kind);
     }

@@ -1,8 +1,8 @@
 package io.sagajdbc.internal.sql;
 
-import static io.sagajdbc.internal.sql.Syntax.Family.H2;
-import static io.sagajdbc.internal.sql.Syntax.Family.MYSQL;
-import static io.sagajdbc.internal.sql.Syntax.Family.POSTGRESQL;
+import static io.sagajdbc.internal.sql.TestSyntax.H2;
+import static io.sagajdbc.internal.sql.TestSyntax.MYSQL;
+import static io.sagajdbc.internal.sql.TestSyntax.POSTGRESQL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -55,9 +55,9 @@ class WriteTest {
             H2         → DELETE TOP 2 a WHERE limit = 1                     → []     → a                      → limit = 1
             H2         → DELETE FROM a WHERE k > 1 FETCH FIRST ROW ONLY     → []     → a                      → k > 1
             """)
-    void findsTheClausesOfADelete(Syntax.Family family, String sql, String targets, String tables, String where)
+    void findsTheClausesOfADelete(TestSyntax grammar, String sql, String targets, String tables, String where)
             throws SQLException {
-        Write.Delete delete = (Write.Delete) Sql.write(family, sql);
+        Write.Delete delete = (Write.Delete) Sql.write(grammar, sql);
 
         assertThat(delete.targets()).hasToString(targets);
         assertThat(texts(delete, delete.tableList(), delete.filter().where())).containsExactly(tables, where);
@@ -73,9 +73,9 @@ class WriteTest {
             POSTGRESQL → INSERT INTO t VALUES (1) UNION SELECT 2 ON CONFLICT DO NOTHING    → QUERY          → VALUES (1) UNION SELECT 2
             H2         → MERGE INTO t (a, b) KEY (a) VALUES (1, 2)                         → VALUES         → VALUES (1, 2)
             """)
-    void findsTheSourceOfAnInsert(Syntax.Family family, String sql, Write.Insert.Form form, String source)
+    void findsTheSourceOfAnInsert(TestSyntax grammar, String sql, Write.Insert.Form form, String source)
             throws SQLException {
-        Write.Insert insert = (Write.Insert) Sql.write(family, sql);
+        Write.Insert insert = (Write.Insert) Sql.write(grammar, sql);
 
         assertThat(insert.form()).isEqualTo(form);
         assertThat(texts(insert, insert.source())).containsExactly(source);
@@ -141,8 +141,8 @@ class WriteTest {
             MYSQL      → n = NOT (a) + n                                    → false
             MYSQL      → a = n, n = n + a                                   → false
             """)
-    void tellsIncrementsFromAssignments(Syntax.Family family, String set, boolean increment) throws SQLException {
-        List<Assignment> assignments = ((Write.Update) Sql.write(family, "UPDATE t SET " + set)).assignments();
+    void tellsIncrementsFromAssignments(TestSyntax grammar, String set, boolean increment) throws SQLException {
+        List<Assignment> assignments = ((Write.Update) Sql.write(grammar, "UPDATE t SET " + set)).assignments();
 
         assertThat(assignments.get(assignments.size() - 1).increment()).isEqualTo(increment);
     }

@@ -69,7 +69,7 @@ public final class SagaConnection extends ForwardingConnection {
     }
 
     Glance glance(@Nullable String sql) throws SQLException {
-        Glance glance = Glance.of(sql, transaction.vendor().nestsComments());
+        Glance glance = Glance.of(sql, transaction.behavior().nestsComments());
         if (glance == Glance.SCRIPT_WITH_SAGA && sql != null) {
             router.refuseEmbeddedCommand(sql);
         }
@@ -77,7 +77,7 @@ public final class SagaConnection extends ForwardingConnection {
     }
 
     Command parse(String sql, boolean prepared) throws SQLException {
-        return CommandParser.parse(sql, prepared, transaction.vendor().nestsComments());
+        return CommandParser.parse(sql, prepared, transaction.behavior().nestsComments());
     }
 
     /** Makes a call whose failure may affect the transaction. */

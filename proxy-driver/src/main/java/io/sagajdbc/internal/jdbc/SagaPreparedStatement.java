@@ -2,6 +2,7 @@ package io.sagajdbc.internal.jdbc;
 
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Invocation.KeyRequest;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.jdbc.command.Command;
 import io.sagajdbc.internal.jdbc.parameter.Argument;
 import io.sagajdbc.internal.jdbc.parameter.Arguments;
@@ -12,7 +13,6 @@ import io.sagajdbc.internal.jdbc.session.LocalTransaction;
 import io.sagajdbc.internal.jdbc.session.Request;
 import io.sagajdbc.internal.jdbc.session.Request.Entry;
 import io.sagajdbc.internal.jdbc.session.Request.Expecting;
-import io.sagajdbc.internal.jdbc.session.Vendor;
 import io.sagajdbc.internal.support.SqlCall;
 import java.sql.Blob;
 import java.sql.Clob;
@@ -90,7 +90,9 @@ class SagaPreparedStatement extends ParameterSetters {
     @Override
     final <T> void bindLargeObject(int index, @Nullable T value, Setter<T> setter) throws SQLException {
         boolean inSaga = transaction.inSaga();
-        boolean storedApart = value != null && transaction.vendor() == Vendor.POSTGRESQL && glance != Glance.SAGA;
+        boolean storedApart = value != null
+                && transaction.behavior().has(ConnectionTrait.LARGE_OBJECTS_STORED_APART)
+                && glance != Glance.SAGA;
         if (storedApart && !inSaga) {
             transaction.wroteOutsideSaga();
         }

@@ -1,6 +1,5 @@
 package io.sagajdbc.internal.jdbc;
 
-import io.sagajdbc.internal.jdbc.session.Vendor;
 import java.sql.Array;
 import java.sql.Blob;
 import java.sql.Clob;
@@ -24,17 +23,13 @@ final class Shields {
             shield = new ShieldedArray(connection, array);
         } else if (value instanceof ResultSet cursor) {
             shield = new SagaResultSet(connection, statement, cursor);
-        } else if (value instanceof Blob blob && writesThrough(blob, connection)) {
+        } else if (value instanceof Blob blob
+                && connection.transaction().behavior().writesThrough(blob)) {
             shield = new GuardedBlob(new LargeObjectGuard(connection), blob);
-        } else if (value instanceof Clob clob && writesThrough(clob, connection)) {
+        } else if (value instanceof Clob clob
+                && connection.transaction().behavior().writesThrough(clob)) {
             shield = new GuardedClob(new LargeObjectGuard(connection), clob);
         }
         return type.isInstance(shield) ? type.cast(shield) : value;
-    }
-
-    /** Other large objects are copies, except under Connector/J's {@code emulateLocators}. */
-    private static boolean writesThrough(Object largeObject, SagaConnection connection) {
-        return connection.transaction().vendor() == Vendor.POSTGRESQL
-                || largeObject.getClass().getName().endsWith(".BlobFromLocator");
     }
 }

@@ -1,8 +1,8 @@
 package io.sagajdbc.internal.database;
 
-import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.recovery.Watcher;
 import io.sagajdbc.internal.settings.Settings;
 import java.sql.SQLException;
@@ -107,7 +107,7 @@ public final class Database {
 
     /** An embedded database must close, or vanish, when it would without us. */
     private boolean closesWithLastConnection() {
-        return url.startsWith("jdbc:h2:") && !url.matches("(?is)jdbc:h2:(tcp|ssl):.*|.*DB_CLOSE_DELAY=-1.*");
+        return Dialects.closesWithLastConnection(url);
     }
 
     /** Recovers here from now on, without making the side tables. It goes on trying while the database is down. */
@@ -180,10 +180,7 @@ public final class Database {
         try {
             current = store;
             if (current == null) {
-                if (url.matches("(?is)jdbc:h2:mem:(;.*)?")) {
-                    throw SqlStates.misuse("Sagas need a second connection, which an unnamed in-memory H2 database"
-                            + " does not allow. Give it a name, as in jdbc:saga:h2:mem:test.");
-                }
+                Dialects.requireSecondConnection(url);
                 current = Store.connect(this, () -> connector.connect(), borrowed);
                 store = current;
             }

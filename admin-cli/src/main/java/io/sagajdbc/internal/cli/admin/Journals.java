@@ -3,6 +3,7 @@ package io.sagajdbc.internal.cli.admin;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.database.Database;
 import io.sagajdbc.internal.database.Store;
+import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.jdbc.connect.Databases;
 import io.sagajdbc.internal.jdbc.connect.SagaUrl;
 import io.sagajdbc.internal.recovery.Located;
@@ -24,8 +25,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The databases that the operator named. Nothing connects until it is asked for. */
 public final class Journals implements AutoCloseable {
-    private static final Pattern H2_FILE = Pattern.compile("(?is)jdbc:h2:(?!mem:|tcp:|ssl:|.*;\\s*IFEXISTS\\s*=).*");
-
     private static final Pattern CHILD_ID = Pattern.compile("(?s)(.+)/[\\w.-]+");
 
     private final Map<Database, SagaUrl> urls = new LinkedHashMap<>();
@@ -37,10 +36,10 @@ public final class Journals implements AutoCloseable {
             Map<String, String> merged = new LinkedHashMap<>(given.settings());
             merged.keySet().removeIf(key -> settings.containsKey(key.toLowerCase(Locale.ROOT)));
             merged.putAll(settings);
-            // H2 would answer a mistyped path by making a database there.
-            String vendorUrl = H2_FILE.matcher(given.vendorUrl()).matches()
-                    ? given.vendorUrl().replaceFirst(";?$", ";IFEXISTS=TRUE")
-                    : given.vendorUrl();
+            // An embedded database would answer a mistyped path by making a database there.
+            String vendorUrl = Dialects.forUrl(given.vendorUrl())
+                    .map(provider -> provider.withoutCreating(given.vendorUrl()))
+                    .orElse(given.vendorUrl());
             SagaUrl url = new SagaUrl(vendorUrl, given.vendorProperties(), merged);
             urls.put(Databases.of(url), url);
         }

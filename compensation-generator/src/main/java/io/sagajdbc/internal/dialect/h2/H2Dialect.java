@@ -3,11 +3,14 @@ package io.sagajdbc.internal.dialect.h2;
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.capture.Capturer;
 import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
+import io.sagajdbc.internal.routine.RoutineCatalog;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.sql.Identifier;
+import io.sagajdbc.internal.sql.Syntax;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Locale;
@@ -18,8 +21,18 @@ public final class H2Dialect implements Dialect {
     private final ValueCodec values = new H2Values();
 
     @Override
-    public String name() {
-        return "h2";
+    public Syntax standardSyntax() {
+        return H2Grammar.INSTANCE.standard(0);
+    }
+
+    @Override
+    public ConnectionBehavior behavior() {
+        return H2Behavior.INSTANCE;
+    }
+
+    @Override
+    public RoutineCatalog routines() {
+        return new H2Routines();
     }
 
     @Override

@@ -13,7 +13,7 @@ import java.util.List;
  * @param parts the element type of an array, or the field types of a row
  */
 record H2Type(String sql, Form form, List<H2Type> parts) {
-    private static final Syntax SYNTAX = Syntax.standard(Syntax.Family.H2, 0);
+    private static final Syntax SYNTAX = H2Grammar.INSTANCE.standard(0);
     private static final BoundedCache<String, H2Type> PARSED = new BoundedCache<>(100_000);
 
     enum Form {

@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 final class H2UndoSql implements UndoSql {
     private static final int TRIGGER_FAILED = 90044;
+    private static final int SCHEMA_NOT_FOUND = 90079;
+    private static final int PARENT_MISSING = 23506;
 
     @Override
     public CycleStyle cycleStyle() {
@@ -43,5 +45,15 @@ final class H2UndoSql implements UndoSql {
     @Override
     public boolean rejectsRow(SQLException error) {
         return error.getErrorCode() == TRIGGER_FAILED;
+    }
+
+    @Override
+    public boolean isMissingSchema(SQLException error) {
+        return error.getErrorCode() == SCHEMA_NOT_FOUND;
+    }
+
+    @Override
+    public boolean breaksForeignKey(SQLException error) {
+        return UndoSql.super.breaksForeignKey(error) || error.getErrorCode() == PARENT_MISSING;
     }
 }

@@ -3,6 +3,7 @@ package io.sagajdbc.internal.dialect.mysql;
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.capture.Capturer;
 import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
@@ -10,10 +11,14 @@ import io.sagajdbc.internal.dialect.mysql.capture.MySqlCapturer;
 import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
 import io.sagajdbc.internal.dialect.mysql.catalog.MySqlCatalog;
 import io.sagajdbc.internal.dialect.mysql.value.MySqlValues;
+import io.sagajdbc.internal.routine.RoutineCatalog;
+import io.sagajdbc.internal.sql.Syntax;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
 import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** MySQL 8.0.15 and later, and MariaDB 10.11 and later, through either vendor's driver. */
@@ -31,12 +36,18 @@ public final class MySqlDialect implements Dialect {
     private static final String PIN = assignments("@saga_%1$s = %3$s, %1$s = %2$s");
     private static final String UNPIN = assignments("%1$s = %3$s, @saga_%1$s = NULL");
 
+    private static final Pattern VERSION = Pattern.compile("(?:5\\.5\\.5-)?(\\d+)\\.(\\d+)\\.(\\d+)");
+
+    private final String serverVersion;
     private final boolean mariaDb;
+    private final ConnectionBehavior behavior;
     private final MySqlCatalog catalog;
 
     public MySqlDialect(DatabaseMetaData database) throws SQLException {
+        this.serverVersion = database.getDatabaseProductVersion();
         // Connector/J calls every server MySQL.
-        this.mariaDb = database.getDatabaseProductVersion().contains("MariaDB");
+        this.mariaDb = serverVersion.contains("MariaDB");
+        this.behavior = new MySqlBehavior(mariaDb, !database.getDriverName().startsWith("MariaDB"));
         this.catalog = new MySqlCatalog(mariaDb);
     }
 
@@ -52,9 +63,34 @@ public final class MySqlDialect implements Dialect {
         return setting.getValue().startsWith("'") ? saved : "CAST(" + saved + " AS UNSIGNED)";
     }
 
+    private static int version(String text) {
+        Matcher parts = VERSION.matcher(text);
+        if (!parts.lookingAt()) {
+            return 0;
+        }
+        return Integer.parseInt(parts.group(1)) * 10_000
+                + Integer.parseInt(parts.group(2)) * 100
+                + Integer.parseInt(parts.group(3));
+    }
+
     @Override
-    public String name() {
-        return mariaDb ? "mariadb" : "mysql";
+    public Syntax standardSyntax() {
+        return (mariaDb ? MySqlGrammar.MARIADB : MySqlGrammar.MYSQL).standard(version(serverVersion));
+    }
+
+    @Override
+    public ConnectionBehavior behavior() {
+        return behavior;
+    }
+
+    @Override
+    public RoutineCatalog routines() {
+        return new MySqlRoutines();
+    }
+
+    @Override
+    public int streamingFetchSize(Connection connection, int rows) throws SQLException {
+        return connection.getMetaData().getDriverName().startsWith("MySQL Connector") ? Integer.MIN_VALUE : rows;
     }
 
     @Override

@@ -6,6 +6,7 @@ import io.sagajdbc.internal.dialect.DialectProvider;
 import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Properties;
 
 /** The service for MySQL and MariaDB. */
 public final class MySqlDialectProvider implements DialectProvider {
@@ -27,5 +28,14 @@ public final class MySqlDialectProvider implements DialectProvider {
     @Override
     public Bookkeeping bookkeeping() {
         return MySqlBookkeeping.INSTANCE;
+    }
+
+    /** Connector/J would otherwise ask the server before every write whether the session is read-only. */
+    @Override
+    public String forOwnConnections(String url, Properties properties) {
+        if (url.contains(":mysql:")) {
+            properties.putIfAbsent("useLocalSessionState", "true");
+        }
+        return url;
     }
 }

@@ -14,6 +14,9 @@ final class MySqlUndoSql implements UndoSql {
     /** Truncated, no default, bad value, no partition, a trigger's SIGNAL, and a failed CHECK on MySQL and MariaDB. */
     private static final Set<Integer> REJECTIONS = Set.of(1265, 1364, 1366, 1526, 1644, 3819, 4025);
 
+    private static final Set<Integer> UNIQUE = Set.of(1022, 1062, 1586, 1761, 1762);
+    private static final Set<Integer> FOREIGN_KEY = Set.of(1216, 1217, 1451, 1452);
+
     private final boolean mariaDb;
 
     MySqlUndoSql(boolean mariaDb) {
@@ -85,5 +88,24 @@ final class MySqlUndoSql implements UndoSql {
     @Override
     public boolean rejectsRow(SQLException error) {
         return REJECTIONS.contains(error.getErrorCode());
+    }
+
+    @Override
+    public String checkForeignKeys(boolean on) {
+        return "SET foreign_key_checks = " + (on ? 1 : 0);
+    }
+
+    @Override
+    public boolean breaksUniqueKey(SQLException error) {
+        return UndoSql.super.breaksUniqueKey(error) || isViolation(error, UNIQUE);
+    }
+
+    @Override
+    public boolean breaksForeignKey(SQLException error) {
+        return UndoSql.super.breaksForeignKey(error) || isViolation(error, FOREIGN_KEY);
+    }
+
+    private static boolean isViolation(SQLException error, Set<Integer> codes) {
+        return "23000".equals(error.getSQLState()) && codes.contains(error.getErrorCode());
     }
 }

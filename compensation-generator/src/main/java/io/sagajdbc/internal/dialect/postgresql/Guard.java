@@ -1,5 +1,6 @@
 package io.sagajdbc.internal.dialect.postgresql;
 
+import io.sagajdbc.internal.dialect.Queries;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Arrays;
@@ -60,7 +61,7 @@ final class Guard {
                 || !String.valueOf(failure.getMessage()).contains(CHANGED)) {
             return false;
         }
-        PostgresDialect.execute(connection, "ROLLBACK TO " + SAVEPOINT + "; RELEASE " + SAVEPOINT);
+        Queries.execute(connection, "ROLLBACK TO " + SAVEPOINT + "; RELEASE " + SAVEPOINT);
         return true;
     }
 

@@ -11,6 +11,7 @@ import io.sagajdbc.internal.capture.RowSpool;
 import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SplicedSql;
 import io.sagajdbc.internal.sql.Write;
@@ -137,7 +138,7 @@ final class LockedWrite {
         Answer untilForeseen() throws SQLException {
             for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
                 Locations unforeseen = new Locations();
-                PostgresDialect.execute(connection, "SAVEPOINT " + SAVEPOINT);
+                Queries.execute(connection, "SAVEPOINT " + SAVEPOINT);
                 try (PendingChanges pending = new PendingChanges()) {
                     Answer answer = execution.run(invocation, parameters, (before, after) -> {
                         if (before != null && !locked.contains(before.where()) && needsLock(before, after)) {
@@ -147,14 +148,14 @@ final class LockedWrite {
                     });
                     if (unforeseen.isEmpty()) {
                         return withCascades(Execution.afterWrite(() -> {
-                            PostgresDialect.execute(connection, KEEP);
+                            Queries.execute(connection, KEEP);
                             pending.passTo(cascades.own(sink));
                             return answer;
                         }));
                     }
                     Execution.afterWrite(() -> {
                         Execution.discard(answer.resources());
-                        PostgresDialect.execute(connection, UNDO);
+                        Queries.execute(connection, UNDO);
                         return answer;
                     });
                 }

@@ -3,28 +3,41 @@ package io.sagajdbc.internal.dialect.postgresql;
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.capture.Capturer;
 import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
+import io.sagajdbc.internal.routine.RoutineCatalog;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.sql.Identifier;
+import io.sagajdbc.internal.sql.Syntax;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.StandardCharsets;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.Statement;
 
 /** PostgreSQL 12 and later. */
 public final class PostgresDialect implements Dialect {
-    private static final int MAX_NAME_BYTES = 63;
+    static final int MAX_NAME_BYTES = 63;
 
     private final PostgresCatalog catalog = new PostgresCatalog();
     private final PostgresValues values = new PostgresValues();
 
     @Override
-    public String name() {
-        return "postgresql";
+    public Syntax standardSyntax() {
+        return PostgresGrammar.INSTANCE.standard(0);
+    }
+
+    @Override
+    public ConnectionBehavior behavior() {
+        return PostgresBehavior.INSTANCE;
+    }
+
+    @Override
+    public RoutineCatalog routines() {
+        return new PostgresRoutines();
     }
 
     @Override
@@ -63,23 +76,17 @@ public final class PostgresDialect implements Dialect {
     /** These are the only settings that change how a stored form is read. Triggers keep seeing all the others. */
     @Override
     public void pinSession(Connection connection) throws SQLException {
-        execute(connection, "SET lc_monetary = 'C'; SET xmloption = content; SET array_nulls = on");
+        Queries.execute(connection, "SET lc_monetary = 'C'; SET xmloption = content; SET array_nulls = on");
     }
 
     @Override
     public void unpinSession(Connection connection) throws SQLException {
-        execute(connection, "RESET lc_monetary; RESET xmloption; RESET array_nulls");
+        Queries.execute(connection, "RESET lc_monetary; RESET xmloption; RESET array_nulls");
     }
 
     @Override
     public Capturer newCapturer(Connection connection, CaptureContext context) throws SQLException {
         return new PostgresCapturer(
                 this, connection, context, connection.getMetaData().getDatabaseMajorVersion());
-    }
-
-    static void execute(Connection connection, String sql) throws SQLException {
-        try (Statement statement = connection.createStatement()) {
-            statement.execute(sql);
-        }
     }
 }

@@ -21,8 +21,8 @@ final class PostgresUndoSql implements UndoSql {
     }
 
     @Override
-    public boolean errorsDoomTransaction() {
-        return true;
+    public boolean isMissingSchema(SQLException error) {
+        return "3F000".equals(error.getSQLState());
     }
 
     /** Savepoints of one name nest here, and each holds memory and a lock. */

@@ -7,6 +7,7 @@ import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.change.RowChange;
+import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import java.nio.charset.StandardCharsets;
 import java.sql.Connection;
@@ -62,7 +63,7 @@ final class Capture implements AutoCloseable {
     }
 
     void execute(String sql) throws SQLException {
-        PostgresDialect.execute(connection, sql);
+        Queries.execute(connection, sql);
     }
 
     private List<String> run(Call call) throws SQLException {

@@ -1,6 +1,8 @@
 package io.sagajdbc.internal.jdbc.connect;
 
 import io.sagajdbc.internal.SqlStates;
+import io.sagajdbc.internal.dialect.DialectProvider;
+import io.sagajdbc.internal.dialect.Dialects;
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
 import java.sql.SQLException;
@@ -22,8 +24,11 @@ public record SagaUrl(String vendorUrl, Properties vendorProperties, Map<String,
     public static final String PREFIX = "jdbc:saga:";
 
     private static final String SETTING = "saga.";
-    private static final Pattern QUERY_STYLE = Pattern.compile("(?i)jdbc:([\\w-]+:)*?(postgresql|mysql|mariadb)\\b");
-    /** H2 lets a backslash escape a semicolon. */
+    private static final Pattern QUERY_STYLE = Pattern.compile(Dialects.providers().stream()
+            .filter(DialectProvider::hasQueryString)
+            .flatMap(provider -> provider.urlSchemes().stream())
+            .collect(Collectors.joining("|", "(?i)jdbc:([\\w-]+:)*?(", ")\\b")));
+    /** A backslash escapes a semicolon. */
     private static final Pattern SEMICOLON = Pattern.compile("(?<!\\\\);");
 
     public static boolean accepts(@Nullable String url) {
@@ -111,16 +116,8 @@ public record SagaUrl(String vendorUrl, Properties vendorProperties, Map<String,
     SagaUrl forEngine() {
         Properties properties = (Properties) vendorProperties.clone();
         String url = vendorUrl;
-        if (url.contains(":mysql:")) {
-            // Else Connector/J asks the server before every write whether the session is read-only.
-            properties.putIfAbsent("useLocalSessionState", "true");
-        } else if (url.contains(":h2:")) {
-            // An INIT script may fill the tables, and must not run more often than it would without us.
-            properties.keySet().removeIf(key -> "INIT".equalsIgnoreCase(key.toString()));
-            url = SEMICOLON
-                    .splitAsStream(url)
-                    .filter(part -> !part.matches("(?is)\\s*INIT\\s*=.*"))
-                    .collect(Collectors.joining(";"));
+        for (DialectProvider provider : Dialects.providers()) {
+            url = provider.forOwnConnections(url, properties);
         }
         return new SagaUrl(url, properties, settings);
     }

@@ -1,5 +1,7 @@
 package io.sagajdbc.internal.jdbc.session;
 
+import io.sagajdbc.internal.dialect.ConnectionBehavior;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import java.sql.Connection;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
@@ -10,11 +12,8 @@ import org.jspecify.annotations.Nullable;
  * done so the server is asked, once.
  */
 final class CommitMode {
-    private static final String POSTGRESQL_ABORTED = "25P02";
-    private static final int MYSQL_NO_SUCH_SAVEPOINT = 1305;
-
     private final Connection connection;
-    private final Vendor vendor;
+    private final ConnectionBehavior behavior;
     /** The flag as the application last set it, which is cheaper to read than the vendor's. */
     private boolean flag;
     /** SQL has changed the vendor's flag. */
@@ -26,9 +25,9 @@ final class CommitMode {
 
     private boolean unsure;
 
-    CommitMode(Connection connection, Vendor vendor) throws SQLException {
+    CommitMode(Connection connection, ConnectionBehavior behavior) throws SQLException {
         this.connection = connection;
-        this.vendor = vendor;
+        this.behavior = behavior;
         this.flag = connection.getAutoCommit();
     }
 
@@ -61,9 +60,8 @@ final class CommitMode {
     }
 
     void blockOpened() {
-        // H2 shows a block in its flag.
-        block = vendor != Vendor.H2;
-        unsure |= vendor == Vendor.H2;
+        block = !behavior.has(ConnectionTrait.BEGIN_SHOWS_IN_FLAG);
+        unsure |= !block;
     }
 
     void transactionEnded() {
@@ -74,46 +72,16 @@ final class CommitMode {
         unsure = true;
     }
 
-    /** Whether an error has left a PostgreSQL transaction unable to do anything but roll back. */
+    /** Whether an error has left the transaction unable to do anything but roll back. */
     boolean isAborted() throws SQLException {
-        try {
-            Sql.run(connection, "SELECT 1");
-            return false;
-        } catch (SQLException e) {
-            if (POSTGRESQL_ABORTED.equals(e.getSQLState())) {
-                return true;
-            }
-            throw e;
-        }
+        return behavior.isAborted(connection);
     }
 
     private void ask() throws SQLException {
         boolean vendorFlag = connection.getAutoCommit();
-        if (vendor.isMySqlFamily()) {
-            boolean server = Sql.isTrue(connection, "SELECT @@autocommit");
-            serverAutoCommit = server == vendorFlag ? null : server;
-            block = server && keepsSavepoint();
-        } else if (vendor == Vendor.POSTGRESQL) {
-            block = vendorFlag && (isAborted() || keepsLocalSetting());
-        }
+        boolean server = behavior.autoCommits(connection);
+        serverAutoCommit = server == vendorFlag ? null : server;
+        block = server && behavior.isInBlock(connection);
         flagMoved = vendorFlag != flag;
-    }
-
-    private boolean keepsLocalSetting() throws SQLException {
-        Sql.run(connection, "SELECT set_config('sagajdbc.probe', 'on', true)");
-        return Sql.isTrue(connection, "SELECT current_setting('sagajdbc.probe') = 'on'");
-    }
-
-    private boolean keepsSavepoint() throws SQLException {
-        Sql.run(connection, "SAVEPOINT saga_probe");
-        try {
-            Sql.run(connection, "RELEASE SAVEPOINT saga_probe");
-            return true;
-        } catch (SQLException e) {
-            if (e.getErrorCode() == MYSQL_NO_SUCH_SAVEPOINT) {
-                return false;
-            }
-            throw e;
-        }
     }
 }

@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.jdbc.session;
 
 import io.sagajdbc.internal.capture.Answer;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.sql.StatementKind;
 import java.sql.SQLException;
@@ -68,7 +69,7 @@ final class Control {
     }
 
     private void begin() throws SQLException {
-        if (transaction.vendor().isMySqlFamily() && transaction.hasStep()) {
+        if (transaction.behavior().has(ConnectionTrait.BEGIN_COMMITS) && transaction.hasStep()) {
             transaction.commitLocal();
         }
         if (!mode.inTransaction()) {

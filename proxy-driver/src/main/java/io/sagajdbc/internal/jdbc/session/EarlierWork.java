@@ -133,7 +133,7 @@ final class EarlierWork {
     private boolean hasWritten() throws SQLException {
         boolean written = wrote;
         for (String sql : unread) {
-            for (SqlStatement statement : transaction.vendor().split(sql)) {
+            for (SqlStatement statement : transaction.behavior().split(sql)) {
                 written = switch (statement.kind()) {
                     case WRITE, OPAQUE -> true;
                     case BEGIN -> written && !mode.flag();

@@ -1,5 +1,7 @@
 package io.sagajdbc.internal.jdbc.session;
 
+import io.sagajdbc.internal.dialect.ConnectionTrait;
+import io.sagajdbc.internal.dialect.Queries;
 import java.sql.Connection;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
@@ -8,9 +10,9 @@ import org.jspecify.annotations.Nullable;
 final class ImplicitTransaction {
     private enum Way {
         FLAG,
-        /** The vendor's flag is off already, and MySQL's variable is not. */
+        /** The vendor's flag is off already, and the server's variable is not. */
         VARIABLE,
-        /** A later {@code BEGIN} in the same string takes a PostgreSQL transaction over. */
+        /** A later {@code BEGIN} in the same string takes the transaction over. */
         BLOCK
     }
 
@@ -34,14 +36,14 @@ final class ImplicitTransaction {
         }
         transaction.earlier().clear();
         if (asBlock) {
-            Sql.run(connection, "BEGIN");
+            Queries.execute(connection, "BEGIN");
             transaction.mode().blockOpened();
             open = Way.BLOCK;
         } else if (connection.getAutoCommit()) {
             connection.setAutoCommit(false);
             open = Way.FLAG;
         } else {
-            Sql.run(connection, "SET autocommit = 0");
+            Queries.execute(connection, "SET autocommit = 0");
             open = Way.VARIABLE;
         }
     }
@@ -60,7 +62,7 @@ final class ImplicitTransaction {
             return;
         }
         try {
-            if (transaction.vendor().isMySqlFamily()) {
+            if (transaction.behavior().has(ConnectionTrait.AUTOCOMMIT_ON_COMMITS)) {
                 // Turning autocommit on commits, which saves a round trip.
                 transaction.commitBy(this::turnAutoCommitOn, false);
             } else {
@@ -100,7 +102,7 @@ final class ImplicitTransaction {
         if (open == Way.FLAG) {
             connection.setAutoCommit(true);
         } else if (open == Way.VARIABLE) {
-            Sql.run(connection, "SET autocommit = 1");
+            Queries.execute(connection, "SET autocommit = 1");
         }
         open = null;
     }

@@ -4,6 +4,11 @@ import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.SqlReader;
 import io.sagajdbc.internal.database.Database;
+import io.sagajdbc.internal.dialect.ConnectionBehavior;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
+import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.Dialects;
+import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.engine.Binding;
 import io.sagajdbc.internal.engine.Participant;
 import io.sagajdbc.internal.engine.Step;
@@ -23,14 +28,14 @@ import org.jspecify.annotations.Nullable;
 public final class LocalTransaction implements Participant {
     private final Connection connection;
     private final Database database;
-    private final Vendor vendor;
+    private final ConnectionBehavior behavior;
     private final CommitMode mode;
     private final EarlierWork earlier;
     private final @Nullable Binding ownBinding;
     private @Nullable SqlReader reader;
     private @Nullable Step step;
     private @Nullable Savepoints savepoints;
-    /** An error may have left PostgreSQL's transaction aborted. */
+    /** An error may have left the transaction aborted. */
     private boolean suspect;
     /** We rolled back writes that the application still counts on. */
     private boolean lost;
@@ -43,8 +48,8 @@ public final class LocalTransaction implements Participant {
     public LocalTransaction(Connection connection, Database database) throws SQLException {
         this.connection = connection;
         this.database = database;
-        this.vendor = Vendor.of(connection);
-        this.mode = new CommitMode(connection, vendor);
+        this.behavior = Dialects.of(connection).map(Dialect::behavior).orElse(ConnectionBehavior.UNKNOWN);
+        this.mode = new CommitMode(connection, behavior);
         this.earlier = new EarlierWork(this, mode);
         this.ownBinding = database.settings().is(Setting.BIND, "connection") ? new Binding() : null;
     }
@@ -59,8 +64,8 @@ public final class LocalTransaction implements Participant {
         return connection;
     }
 
-    public Vendor vendor() {
-        return vendor;
+    public ConnectionBehavior behavior() {
+        return behavior;
     }
 
     CommitMode mode() {
@@ -121,7 +126,7 @@ public final class LocalTransaction implements Participant {
     @Override
     public boolean hasWrittenOutsideSaga() throws SQLException {
         // A lost connection has no transaction, and one to an unknown database can be no part of a saga.
-        return vendor != Vendor.OTHER && !connection.isClosed() && earlier.hasSurelyWritten();
+        return behavior.isKnown() && !connection.isClosed() && earlier.hasSurelyWritten();
     }
 
     @Override
@@ -139,7 +144,7 @@ public final class LocalTransaction implements Participant {
         Step next = binding().step(this, step);
         if (!next.equals(step)) {
             step = next;
-            savepoints = new Savepoints(vendor, next);
+            savepoints = new Savepoints(behavior, next);
         }
         return next;
     }
@@ -176,7 +181,7 @@ public final class LocalTransaction implements Participant {
 
     /** The application's {@code commit()}. */
     public void commit() throws SQLException {
-        if (step != null && vendor.refusesToEndInAutoCommit() && connection.getAutoCommit()) {
+        if (step != null && behavior.has(ConnectionTrait.REFUSES_TO_END_IN_AUTOCOMMIT) && connection.getAutoCommit()) {
             connection.commit();
         }
         commitBy(connection::commit, true);
@@ -184,7 +189,7 @@ public final class LocalTransaction implements Participant {
 
     /** The application's {@code rollback()}. */
     public void rollback() throws SQLException {
-        if (step != null && vendor.refusesToEndInAutoCommit() && connection.getAutoCommit()) {
+        if (step != null && behavior.has(ConnectionTrait.REFUSES_TO_END_IN_AUTOCOMMIT) && connection.getAutoCommit()) {
             connection.rollback();
         }
         rollbackBy(connection::rollback);
@@ -202,7 +207,7 @@ public final class LocalTransaction implements Participant {
     }
 
     public void setTransactionIsolation(int level) throws SQLException {
-        boolean commits = vendor == Vendor.H2 && !connection.getAutoCommit();
+        boolean commits = behavior.has(ConnectionTrait.ISOLATION_CHANGE_COMMITS) && !connection.getAutoCommit();
         if (commits) {
             commitBy(() -> connection.setTransactionIsolation(level), false);
         } else {
@@ -212,7 +217,7 @@ public final class LocalTransaction implements Participant {
 
     @Override
     public void commitLocal() throws SQLException {
-        commitBy(connection.getAutoCommit() ? () -> Sql.run(connection, "COMMIT") : connection::commit, true);
+        commitBy(connection.getAutoCommit() ? () -> Queries.execute(connection, "COMMIT") : connection::commit, true);
     }
 
     @Override
@@ -224,7 +229,7 @@ public final class LocalTransaction implements Participant {
             if (!connection.getAutoCommit()) {
                 connection.rollback();
             } else if (mode.mayBeInTransaction()) {
-                Sql.run(connection, "ROLLBACK");
+                Queries.execute(connection, "ROLLBACK");
             }
         });
     }
@@ -273,7 +278,7 @@ public final class LocalTransaction implements Participant {
 
     private boolean tryRollback(Exception failure) {
         try {
-            Sql.run(connection, "ROLLBACK");
+            Queries.execute(connection, "ROLLBACK");
             return true;
         } catch (SQLException e) {
             failure.addSuppressed(e);
@@ -331,7 +336,7 @@ public final class LocalTransaction implements Participant {
             }
             return false;
         }
-        suspect = vendor == Vendor.POSTGRESQL;
+        suspect = behavior.has(ConnectionTrait.ERRORS_ABORT_TRANSACTION);
         try {
             if (!endsTransaction(error)) {
                 return false;
@@ -347,7 +352,10 @@ public final class LocalTransaction implements Participant {
     private boolean endsTransaction(SQLException error) throws SQLException {
         // A batch reports each failed entry in its chain.
         for (Throwable each : error) {
-            if (each instanceof SQLException cause && vendor.endsTransaction(cause, connection)) {
+            if (each instanceof SQLException cause
+                    && (SqlStates.of(cause).startsWith("08")
+                            || connection.isClosed()
+                            || behavior.endsTransaction(cause, connection))) {
                 return true;
             }
         }

@@ -1,6 +1,9 @@
 package io.sagajdbc.internal.jdbc.session;
 
+import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Answer;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
+import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.engine.ScopeLocks;
 import io.sagajdbc.internal.engine.Step;
 import io.sagajdbc.internal.lock.LockPlanner;
@@ -16,7 +19,6 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Objects;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +27,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class Locking {
     private static final String SAVEPOINT = "SAVEPOINT saga_lock";
-    /** Errors that the statement itself will raise better: of data, of syntax, of a feature. */
-    private static final Pattern ITS_OWN_ERROR = Pattern.compile("0A|21|22|3F|42|90|SG001");
 
     /** Runs the statement, and notes the rows that it really touched. */
     @FunctionalInterface
@@ -43,7 +43,7 @@ final class Locking {
     private final boolean implicit;
     private final long startNanos = System.nanoTime();
     private boolean inTransaction;
-    /** InnoDB keeps the row locks of a statement that was rolled back to a savepoint. */
+    /** The database has kept the row locks of a statement that was rolled back to a savepoint. */
     private boolean keptRowLocks;
 
     private boolean noWait;
@@ -92,7 +92,9 @@ final class Locking {
             if (step != null && mark != null) {
                 step.reset(mark);
             }
-            keptRowLocks = inTransaction && transaction.vendor().isMySqlFamily() && !restart();
+            keptRowLocks = inTransaction
+                    && transaction.behavior().has(ConnectionTrait.KEEPS_LOCKS_PAST_SAVEPOINT)
+                    && !restart();
             await(touched);
         }
     }
@@ -101,10 +103,11 @@ final class Locking {
         try {
             return planner.foresee(piece);
         } catch (SQLException e) {
-            if (!ITS_OWN_ERROR.matcher(String.valueOf(e.getSQLState())).lookingAt()) {
+            // The statement itself will raise such an error better.
+            if (!transaction.behavior().blamesStatement(e) && !SqlStates.REFUSED.equals(e.getSQLState())) {
                 throw e;
             }
-            if (transaction.vendor() == Vendor.POSTGRESQL) {
+            if (transaction.behavior().has(ConnectionTrait.ERRORS_ABORT_TRANSACTION)) {
                 execute("ROLLBACK TO " + SAVEPOINT);
             }
             return new LockSet();
@@ -119,8 +122,7 @@ final class Locking {
             // Some of its entries may have taken effect, and need their locks.
             if (transaction.failed(e)
                     || !transaction.hasStep()
-                    || (transaction.vendor() == Vendor.POSTGRESQL
-                            && transaction.mode().isAborted())) {
+                    || transaction.mode().isAborted()) {
                 throw e;
             }
             return new Result(null, e);
@@ -163,18 +165,18 @@ final class Locking {
 
     /** Starts afresh, with no row lock and a new snapshot, a transaction that has nothing to lose by that. */
     private boolean restart() throws SQLException {
-        boolean mysql = transaction.vendor().isMySqlFamily();
-        if (!inTransaction || transaction.isUsed() || !(mysql || (implicit && piece.whole()))) {
+        boolean onlyWayToUnlock = transaction.behavior().has(ConnectionTrait.KEEPS_LOCKS_PAST_SAVEPOINT);
+        if (!inTransaction || transaction.isUsed() || !(onlyWayToUnlock || (implicit && piece.whole()))) {
             return false;
         }
-        execute(transaction.vendor() == Vendor.H2 ? "ROLLBACK" : "ROLLBACK AND CHAIN");
+        execute(transaction.behavior().rollbackAndChain());
         execute(SAVEPOINT);
         return true;
     }
 
     private void execute(String sql) throws SQLException {
         if (inTransaction) {
-            Sql.run(connection, sql);
+            Queries.execute(connection, sql);
         }
     }
 
@@ -190,7 +192,7 @@ final class Locking {
 
         @Nullable
         Answer finish() throws SQLException {
-            if (transaction.vendor() == Vendor.POSTGRESQL && !implicit) {
+            if (transaction.behavior().has(ConnectionTrait.SAVEPOINTS_PILE_UP) && !implicit) {
                 execute("RELEASE " + SAVEPOINT);
             }
             if (failure != null) {

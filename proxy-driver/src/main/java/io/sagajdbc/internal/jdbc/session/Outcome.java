@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.jdbc.session;
 
 import io.sagajdbc.internal.capture.Answer;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.jdbc.result.MemoryResultSet;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -88,11 +89,11 @@ public final class Outcome implements AutoCloseable {
 
     /** Answers as the vendor does when keys are read that were never asked for: with no rows, or with an error. */
     public Answer.Rows noKeys(LocalTransaction transaction) throws SQLException {
-        if (keysRequested || !transaction.vendor().isMySqlFamily()) {
+        if (keysRequested || !transaction.behavior().has(ConnectionTrait.KEYS_MUST_BE_REQUESTED)) {
             return new Answer.Rows(MemoryResultSet.empty(), 0);
         }
         Statement harmless = keep(transaction.vendorConnection().createStatement());
-        harmless.execute(transaction.vendor().noOperation());
+        harmless.execute(transaction.behavior().noOperation());
         return new Answer.Rows(harmless.getGeneratedKeys(), Integer.MAX_VALUE);
     }
 

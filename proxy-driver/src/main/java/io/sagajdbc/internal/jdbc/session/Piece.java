@@ -3,6 +3,7 @@ package io.sagajdbc.internal.jdbc.session;
 import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.sql.StatementKind;
 import java.sql.PreparedStatement;
@@ -71,9 +72,8 @@ record Piece(
         }
     }
 
-    /** Before {@code execute}, Connector/J asks the server whether the session is read-only. */
     private boolean isCheaperAsUpdate() {
-        return transaction.vendor() == Vendor.CONNECTOR_J
+        return transaction.behavior().has(ConnectionTrait.EXECUTE_COSTS_A_QUERY)
                 && request.expecting() == Request.Expecting.COUNT
                 && statement.kind() == StatementKind.WRITE;
     }

@@ -2,6 +2,9 @@ package io.sagajdbc.internal.jdbc.session;
 
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Answer;
+import io.sagajdbc.internal.dialect.ConnectionBehavior;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
+import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.engine.ScopeLocks;
 import io.sagajdbc.internal.jdbc.command.Command;
 import io.sagajdbc.internal.jdbc.command.CommandParser;
@@ -14,7 +17,6 @@ import io.sagajdbc.internal.sql.StatementKind;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.SQLSyntaxErrorException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -23,11 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides how a request runs inside a saga. All that its text alone can refuse is refused before any of it runs. */
 public final class Router {
-    private static final int MYSQL_SYNTAX_ERROR = 1064;
-
     private final LocalTransaction transaction;
     private final Connection connection;
-    private final Vendor vendor;
+    private final ConnectionBehavior behavior;
     private final Commands commands;
     private final Writer writer;
     private boolean takesSeveralStatements;
@@ -35,15 +35,15 @@ public final class Router {
     public Router(LocalTransaction transaction) {
         this.transaction = transaction;
         this.connection = transaction.vendorConnection();
-        this.vendor = transaction.vendor();
+        this.behavior = transaction.behavior();
         this.commands = new Commands(transaction, transaction::classify);
         this.writer = new Writer(transaction);
     }
 
     /** Runs a {@code SAGA} statement. Every execute method suits every one of them. */
     public Outcome run(Command command, Request request) throws SQLException {
-        if (vendor == Vendor.OTHER && !(command instanceof Command.Status)) {
-            throw SqlStates.misuse("Sagas need H2, PostgreSQL, MySQL or MariaDB. On "
+        if (!behavior.isKnown() && !(command instanceof Command.Status)) {
+            throw SqlStates.misuse("Sagas need " + Dialects.productNames() + ". On "
                     + connection.getMetaData().getDatabaseProductName() + " statements only pass through.");
         }
         if (command instanceof Command.Begin || command instanceof Command.Attach) {
@@ -64,7 +64,7 @@ public final class Router {
 
     /** Throws if the string really holds a {@code SAGA} statement among others. */
     public void refuseEmbeddedCommand(String sql) throws SQLException {
-        for (SqlStatement statement : vendor.split(sql)) {
+        for (SqlStatement statement : behavior.split(sql)) {
             if (statement.kind() == StatementKind.SAGA) {
                 throw CommandParser.notAlone();
             }
@@ -98,7 +98,7 @@ public final class Router {
             entry.arguments().makeRepeatable();
         }
         if (request.expecting() == Expecting.ROWS
-                && vendor.checksBeforeQuery()
+                && behavior.has(ConnectionTrait.CHECKS_BEFORE_QUERY)
                 && entries.get(0).get(0).kind() != StatementKind.READ) {
             return withoutRows(new Outcome(false));
         }
@@ -123,11 +123,11 @@ public final class Router {
         }
     }
 
-    /** A step must see its saga's record, which locking makes apart from it. MySQL looks past its snapshot. */
+    /** A step must see its saga's record, which locking makes apart from it. */
     private void recordLockedSaga() throws SQLException {
         ScopeLocks locks = ScopeLocks.of(transaction.binding());
         if (locks != null
-                && !vendor.isMySqlFamily()
+                && !behavior.has(ConnectionTrait.WRITES_SEE_PAST_SNAPSHOT)
                 && transaction.mode().mayBeInTransaction()
                 && !connection.isReadOnly()) {
             locks.prepare(transaction.database());
@@ -181,20 +181,9 @@ public final class Router {
 
     /** Run one by one, statements would pass that the server turns down as one string. */
     private void requireSeveralStatementsAllowed() throws SQLException {
-        if (takesSeveralStatements || !vendor.isMySqlFamily()) {
-            return;
-        }
-        try {
-            Sql.run(connection, "DO 0; DO 0");
+        if (!takesSeveralStatements) {
+            behavior.requireSeveralStatementsAllowed(connection);
             takesSeveralStatements = true;
-        } catch (SQLException e) {
-            if (e.getErrorCode() != MYSQL_SYNTAX_ERROR) {
-                throw e;
-            }
-            throw new SQLSyntaxErrorException(
-                    "The string holds several statements, which needs allowMultiQueries=true in the URL.",
-                    e.getSQLState(),
-                    e.getErrorCode());
         }
     }
 
@@ -205,7 +194,7 @@ public final class Router {
             return withoutRows(outcome);
         }
         if (expecting == Expecting.COUNT && rows != null) {
-            if (vendor != Vendor.CONNECTOR_J) {
+            if (!behavior.has(ConnectionTrait.UPDATE_ACCEPTS_ROWS)) {
                 outcome.keep(connection.createStatement()).executeUpdate("SELECT 1");
             }
             outcome.showCount(-1);
@@ -216,7 +205,7 @@ public final class Router {
     private Outcome withoutRows(Outcome outcome) throws SQLException {
         Statement harmless = connection.createStatement();
         try {
-            outcome.showRows(harmless.executeQuery(vendor.noOperation()));
+            outcome.showRows(harmless.executeQuery(behavior.noOperation()));
             outcome.keep(harmless);
             return outcome;
         } catch (SQLException e) {

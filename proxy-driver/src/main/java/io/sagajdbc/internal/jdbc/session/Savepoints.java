@@ -1,12 +1,12 @@
 package io.sagajdbc.internal.jdbc.session;
 
+import io.sagajdbc.internal.dialect.ConnectionBehavior;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.engine.Step;
-import java.nio.charset.StandardCharsets;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -18,20 +18,20 @@ final class Savepoints {
     private record Entry(
             @Nullable Savepoint handle, @Nullable String name, Step.Mark mark) {}
 
-    private final Vendor vendor;
+    private final ConnectionBehavior behavior;
     private final Step step;
     private final Step.Mark start;
     private final List<Entry> entries = new ArrayList<>();
 
-    Savepoints(Vendor vendor, Step step) throws SQLException {
-        this.vendor = vendor;
+    Savepoints(ConnectionBehavior behavior, Step step) throws SQLException {
+        this.behavior = behavior;
         this.step = step;
         this.start = step.mark();
     }
 
     void set(@Nullable Savepoint handle, @Nullable String name) throws SQLException {
         String folded = fold(name);
-        if (folded != null && vendor != Vendor.POSTGRESQL) {
+        if (folded != null && !behavior.has(ConnectionTrait.SAVEPOINTS_PILE_UP)) {
             entries.removeIf(entry -> folded.equals(entry.name()));
         }
         entries.add(new Entry(handle, folded, step.mark()));
@@ -42,8 +42,7 @@ final class Savepoints {
         Step.Mark mark = index < 0 ? start : entries.get(index).mark();
         step.reset(mark);
         List<Entry> later = entries.subList(index + 1, entries.size());
-        if (vendor == Vendor.H2) {
-            // H2 keeps a later savepoint if no row changed between the two.
+        if (behavior.has(ConnectionTrait.KEEPS_LATER_SAVEPOINTS)) {
             later.replaceAll(entry -> new Entry(entry.handle(), entry.name(), mark));
         } else {
             later.clear();
@@ -52,7 +51,7 @@ final class Savepoints {
 
     void released(@Nullable Savepoint handle, @Nullable String name) {
         // Elsewhere a name is used once, so a leftover does no harm, and some drivers release nothing.
-        if (vendor == Vendor.POSTGRESQL) {
+        if (behavior.has(ConnectionTrait.SAVEPOINTS_PILE_UP)) {
             entries.subList(Math.max(0, find(handle, name)), entries.size()).clear();
         }
     }
@@ -70,15 +69,6 @@ final class Savepoints {
     }
 
     private @Nullable String fold(@Nullable String name) {
-        if (name == null || vendor == Vendor.H2) {
-            return name;
-        }
-        if (vendor == Vendor.POSTGRESQL) {
-            byte[] bytes = name.getBytes(StandardCharsets.UTF_8);
-            return bytes.length <= 63 ? name : new String(bytes, 0, 63, StandardCharsets.UTF_8);
-        }
-        return java.text.Normalizer.normalize(name, java.text.Normalizer.Form.NFD)
-                .replaceAll("\\p{M}", "")
-                .toLowerCase(Locale.ROOT);
+        return name == null ? null : behavior.savepointKey(name);
     }
 }

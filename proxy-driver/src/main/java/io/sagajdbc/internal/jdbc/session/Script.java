@@ -3,6 +3,10 @@ package io.sagajdbc.internal.jdbc.session;
 import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
+import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.ConnectionBehavior;
+import io.sagajdbc.internal.dialect.ConnectionTrait;
+import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.jdbc.parameter.Arguments;
 import io.sagajdbc.internal.jdbc.result.MemoryMetaData;
 import io.sagajdbc.internal.jdbc.result.MemoryMetaData.Field;
@@ -29,7 +33,7 @@ final class Script {
 
     private final LocalTransaction transaction;
     private final Connection connection;
-    private final Vendor vendor;
+    private final ConnectionBehavior behavior;
     private final Writer writer;
     private final Request request;
     private final List<List<SqlStatement>> entries;
@@ -47,7 +51,7 @@ final class Script {
     Script(LocalTransaction transaction, Writer writer, Request request, List<List<SqlStatement>> entries) {
         this.transaction = transaction;
         this.connection = transaction.vendorConnection();
-        this.vendor = transaction.vendor();
+        this.behavior = transaction.behavior();
         this.writer = writer;
         this.request = request;
         this.entries = entries;
@@ -61,10 +65,25 @@ final class Script {
         try {
             return runOnce();
         } catch (SQLException e) {
-            if (!(undone && ownsTransaction && isSingle() && SnapshotIsolation.caused(e, transaction))) {
+            Bookkeeping.Restorer check =
+                    undone && ownsTransaction && isSingle() ? behavior.waiveSnapshotCheck(e, connection) : null;
+            if (check == null) {
                 throw e;
             }
-            return SnapshotIsolation.without(connection, new Script(transaction, writer, request, entries)::runOnce);
+            try {
+                return new Script(transaction, writer, request, entries).runOnce();
+            } finally {
+                restore(check);
+            }
+        }
+    }
+
+    /** The write may have committed, so a failure here must not pass for its own. */
+    private void restore(Bookkeeping.Restorer check) throws SQLException {
+        try {
+            check.restore();
+        } catch (SQLException lost) {
+            connection.close();
         }
     }
 
@@ -130,8 +149,9 @@ final class Script {
     private void runString() throws SQLException {
         boolean first = true;
         for (SqlStatement statement : entries.get(0)) {
-            // H2 reports only the first result of a string.
-            outcome.add(run(piece(0, statement, request.keys())), first || vendor != Vendor.H2);
+            outcome.add(
+                    run(piece(0, statement, request.keys())),
+                    first || !behavior.has(ConnectionTrait.REPORTS_ONLY_FIRST_RESULT));
             first = false;
         }
     }
@@ -149,9 +169,10 @@ final class Script {
                     settle(e);
                     throw e;
                 }
-                // Connector/J reports the last error, the others the first.
-                failure = failure == null || undone || vendor == Vendor.CONNECTOR_J ? e : failure;
-                if (undone || e instanceof SQLTimeoutException || !vendor.continuesFailedBatch(connection)) {
+                failure = failure == null || undone || behavior.has(ConnectionTrait.REPORTS_LAST_BATCH_ERROR)
+                        ? e
+                        : failure;
+                if (undone || e instanceof SQLTimeoutException || !behavior.continuesFailedBatch(connection)) {
                     counts = Arrays.copyOf(counts, index);
                     break;
                 }
@@ -162,8 +183,8 @@ final class Script {
             throw batchFailure(failure, counts);
         }
         Arrays.stream(counts).forEach(outcome::addCount);
-        if (vendor.isMySqlFamily()) {
-            String label = vendor == Vendor.MARIADB ? "insert_id" : "GENERATED_KEY";
+        String label = behavior.batchKeyLabel();
+        if (label != null) {
             outcome.showKeys(new MemoryResultSet(new MemoryMetaData(new Field(label, true)), batchKeys));
         }
     }
@@ -171,8 +192,7 @@ final class Script {
     private long runEntry(int index) throws SQLException {
         long count = Statement.EXECUTE_FAILED;
         for (SqlStatement statement : entries.get(index)) {
-            // MySQL's drivers collect the keys of every batch of plain statements.
-            boolean keys = vendor.isMySqlFamily() && statement.kind() == StatementKind.WRITE;
+            boolean keys = behavior.batchKeyLabel() != null && statement.kind() == StatementKind.WRITE;
             Answer answer = run(piece(index, statement, keys ? KeyRequests.DRIVERS_CHOICE : null));
             try (Outcome entry = new Outcome(keys)) {
                 entry.add(answer, true);
@@ -190,7 +210,7 @@ final class Script {
 
     private BatchUpdateException batchFailure(SQLException cause, long[] counts) {
         long[] reported = counts;
-        if (undone || vendor.failsAsWhole()) {
+        if (undone || failsAsWhole()) {
             reported = new long[entries.size()];
             Arrays.fill(reported, Statement.EXECUTE_FAILED);
         }
@@ -211,8 +231,8 @@ final class Script {
             implicit.yieldToControl();
             return new Control(transaction, piece).run();
         }
-        if (kind == StatementKind.WRITE || (vendor.failsAsWhole() && !piece.whole())) {
-            implicit.begin(controlsTransaction && vendor.failsAsWhole());
+        if (kind == StatementKind.WRITE || (failsAsWhole() && !piece.whole())) {
+            implicit.begin(controlsTransaction && failsAsWhole());
         }
         if (kind == StatementKind.WRITE) {
             ownsTransaction = implicit.isOpen();
@@ -232,16 +252,15 @@ final class Script {
     private void guard() throws SQLException {
         if (!controlsTransaction && transaction.mode().inTransaction()) {
             transaction.stepForWrite();
-            Sql.run(connection, "SAVEPOINT " + GUARD);
+            Queries.execute(connection, "SAVEPOINT " + GUARD);
             transaction.savepointSet(null, GUARD);
             guarded = true;
         }
     }
 
     private void releaseGuard() throws SQLException {
-        // Only PostgreSQL piles up savepoints of one name.
-        if (guarded && vendor == Vendor.POSTGRESQL) {
-            Sql.run(connection, "RELEASE SAVEPOINT " + GUARD);
+        if (guarded && behavior.has(ConnectionTrait.SAVEPOINTS_PILE_UP)) {
+            Queries.execute(connection, "RELEASE SAVEPOINT " + GUARD);
             transaction.savepointReleased(null, GUARD);
         }
         guarded = false;
@@ -254,18 +273,20 @@ final class Script {
 
     /** Keeps or takes back what ran before an error. */
     private void settle(SQLException error) throws SQLException {
-        boolean takeBack = undone || isOurs(error) || vendor.failsAsWhole();
+        boolean takeBack = undone || isOurs(error) || failsAsWhole();
         if (!takeBack) {
             implicit.commit();
         } else if (implicit.isOpen()) {
             implicit.rollback(error);
-        } else if (guarded
-                && !undone
-                && !(vendor == Vendor.POSTGRESQL && transaction.mode().isAborted())) {
-            Sql.run(connection, "ROLLBACK TO SAVEPOINT " + GUARD);
+        } else if (guarded && !undone && !transaction.mode().isAborted()) {
+            Queries.execute(connection, "ROLLBACK TO SAVEPOINT " + GUARD);
             transaction.rolledBackTo(null, GUARD);
             releaseGuard();
         }
+    }
+
+    private boolean failsAsWhole() {
+        return behavior.has(ConnectionTrait.FAILS_AS_A_WHOLE);
     }
 
     private static boolean isOurs(SQLException error) {

@@ -5,6 +5,7 @@ import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.mysql.MySqlGrammar;
 import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
 import io.sagajdbc.internal.dialect.mysql.catalog.MySqlCatalog;
 import io.sagajdbc.internal.schema.Table;
@@ -38,7 +39,7 @@ final class KnownTables {
         this.dialect = dialect;
         this.connection = connection;
         this.context = context;
-        this.mariaDb = dialect.name().equals("mariadb");
+        this.mariaDb = dialect.standardSyntax().grammar().equals(MySqlGrammar.MARIADB);
         this.catalog = new MySqlCatalog(mariaDb);
         this.policy = new Tables(dialect, connection, context);
         this.cache = context.shared(Cache.class, Cache::new);

@@ -2,6 +2,7 @@ package io.sagajdbc.internal.dialect.mysql.catalog;
 
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.dialect.mysql.MySqlGrammar;
 import io.sagajdbc.internal.dialect.mysql.value.ColumnType;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.schema.Column;
@@ -88,7 +89,7 @@ public final class MySqlCatalog implements Catalog {
         String version = ownVersion(session, written);
         TableName name = asStored(session, dictionary, written);
         requireLegible(session, name, version);
-        Syntax syntax = Syntax.standard(mariaDb ? Syntax.Family.MARIADB : Syntax.Family.MYSQL, Integer.MAX_VALUE);
+        Syntax syntax = (mariaDb ? MySqlGrammar.MARIADB : MySqlGrammar.MYSQL).standard(Integer.MAX_VALUE);
         CreateTable source = new CreateTable(name, mariaDb ? version : showInStandardMode(session, name), syntax);
         List<Column> columns = withCollations(session, name, source.columns());
         UniqueIndex key = source.uniqueIndexes().stream()

@@ -1,7 +1,9 @@
-package io.sagajdbc.internal.routine;
+package io.sagajdbc.internal.dialect.postgresql;
 
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.routine.Definition;
+import io.sagajdbc.internal.routine.RoutineCatalog;
 import io.sagajdbc.internal.sql.Identifier;
 import io.sagajdbc.internal.sql.QualifiedName;
 import java.sql.Connection;
@@ -83,6 +85,17 @@ final class PostgresRoutines implements RoutineCatalog {
                         || found.schema().startsWith("pg_temp")
                         || found.schema().equals(schema.foldedToLower()))
                 .toList();
+    }
+
+    @Override
+    public boolean showsPreparedStatements() {
+        return true;
+    }
+
+    @Override
+    public @Nullable String preparedSource(Connection connection, Identifier name) throws SQLException {
+        String query = "SELECT statement FROM pg_catalog.pg_prepared_statements WHERE from_sql AND name = ?";
+        return Queries.first(connection, query, name.foldedToLower());
     }
 
     private static List<String[]> read(Connection connection, boolean routine, String name) throws SQLException {

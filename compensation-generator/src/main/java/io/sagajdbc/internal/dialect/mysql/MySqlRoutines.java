@@ -1,7 +1,9 @@
-package io.sagajdbc.internal.routine;
+package io.sagajdbc.internal.dialect.mysql;
 
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.routine.Definition;
+import io.sagajdbc.internal.routine.RoutineCatalog;
 import io.sagajdbc.internal.sql.Identifier;
 import io.sagajdbc.internal.sql.QualifiedName;
 import java.sql.Connection;

@@ -1,5 +1,7 @@
-package io.sagajdbc.internal.sql;
+package io.sagajdbc.internal.dialect.mysql;
 
+import io.sagajdbc.internal.sql.Span;
+import io.sagajdbc.internal.sql.Tokens;
 import java.util.regex.Pattern;
 
 /**
@@ -18,9 +20,6 @@ final class VariableHints {
     private VariableHints() {}
 
     static boolean mayChangeMeaning(Tokens tokens, Span statement) {
-        if (tokens.syntax().family() != Syntax.Family.MYSQL) {
-            return false;
-        }
         for (int index = statement.from(); index < statement.to(); index++) {
             int from = tokens.end(index);
             int to = tokens.start(index + 1);

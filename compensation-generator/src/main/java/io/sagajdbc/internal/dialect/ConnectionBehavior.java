@@ -1,0 +1,116 @@
+package io.sagajdbc.internal.dialect;
+
+import io.sagajdbc.internal.SqlStates;
+import io.sagajdbc.internal.sql.Grammar;
+import io.sagajdbc.internal.sql.SqlStatement;
+import io.sagajdbc.internal.sql.Statements;
+import io.sagajdbc.internal.sql.SyntaxFeature;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a vendor's driver and its transactions behave where JDBC leaves it open, so that a wrapper can behave the same.
+ * Only a method that takes a connection may run a query.
+ */
+public class ConnectionBehavior {
+    /** That of a database without a dialect, whose statements only pass through. */
+    public static final ConnectionBehavior UNKNOWN =
+            new ConnectionBehavior(null, EnumSet.noneOf(ConnectionTrait.class));
+
+    private final @Nullable Grammar grammar;
+    private final EnumSet<ConnectionTrait> traits;
+
+    protected ConnectionBehavior(@Nullable Grammar grammar, EnumSet<ConnectionTrait> traits) {
+        this.grammar = grammar;
+        this.traits = traits;
+    }
+
+    public final boolean has(ConnectionTrait trait) {
+        return traits.contains(trait);
+    }
+
+    /** Whether the database has a dialect, and so can take part in a saga. */
+    public final boolean isKnown() {
+        return grammar != null;
+    }
+
+    public final boolean nestsComments() {
+        return grammar != null && grammar.has(SyntaxFeature.NESTED_COMMENTS);
+    }
+
+    /** Reads a string as a session with default settings would. Finds no statement in an unknown database's. */
+    public final List<SqlStatement> split(String sql) throws SQLException {
+        return grammar == null ? List.of() : Statements.of(sql, grammar.standard(Integer.MAX_VALUE), false);
+    }
+
+    /** Returns a statement that does nothing and has no result. */
+    public String noOperation() {
+        return "";
+    }
+
+    /** Returns a statement that rolls back, and leaves the session in a new transaction. */
+    public String rollbackAndChain() {
+        return "ROLLBACK AND CHAIN";
+    }
+
+    /** Returns a form of a savepoint's name that is equal for the names which the database takes to be one. */
+    public String savepointKey(String name) {
+        return name;
+    }
+
+    /** The label under which the driver collects the keys of every batch of plain statements, or null if it does not. */
+    public @Nullable String batchKeyLabel() {
+        return null;
+    }
+
+    /** Whether changing a {@code Blob} or a {@code Clob} that the driver gave changes the database, not a copy. */
+    public boolean writesThrough(Object largeObject) {
+        return has(ConnectionTrait.LARGE_OBJECTS_STORED_APART);
+    }
+
+    /** Whether a batch goes on after one of its entries has failed. */
+    public boolean continuesFailedBatch(Connection connection) throws SQLException {
+        return !has(ConnectionTrait.FAILS_AS_A_WHOLE);
+    }
+
+    /** Throws as the server would if it turns down a string of several statements. */
+    public void requireSeveralStatementsAllowed(Connection connection) throws SQLException {}
+
+    /** Whether autocommit is on in the server, where SQL may have changed it behind the driver's flag. */
+    public boolean autoCommits(Connection connection) throws SQLException {
+        return connection.getAutoCommit();
+    }
+
+    /** Whether SQL has opened a transaction, given that {@link #autoCommits} holds. */
+    public boolean isInBlock(Connection connection) throws SQLException {
+        return false;
+    }
+
+    /** Whether an error has left the transaction unable to do anything but roll back. */
+    public boolean isAborted(Connection connection) throws SQLException {
+        return false;
+    }
+
+    /** Whether an error took the whole transaction with it, although the connection is still good. */
+    public boolean endsTransaction(SQLException error, Connection connection) throws SQLException {
+        return "40001".equals(error.getSQLState());
+    }
+
+    /** Whether an error blames the statement itself: its data, its syntax, or a feature that it uses. */
+    public boolean blamesStatement(SQLException error) {
+        return Stream.of("0A", "21", "22", "3F", "42").anyMatch(SqlStates.of(error)::startsWith);
+    }
+
+    /**
+     * Capture may take a snapshot where a write in autocommit would have none. If the error is the server's objection to
+     * that snapshot, this turns the check off and returns the action that turns it on again. Otherwise it returns null.
+     */
+    public Bookkeeping.@Nullable Restorer waiveSnapshotCheck(SQLException error, Connection connection)
+            throws SQLException {
+        return null;
+    }
+}
