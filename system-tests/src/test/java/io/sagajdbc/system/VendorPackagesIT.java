@@ -1,10 +1,5 @@
 package io.sagajdbc.system;
 
-import java.util.stream.Stream;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.Set;
-import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sagajdbc.internal.testjvm.Built;
@@ -14,9 +9,14 @@ import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.ServiceLoader;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -64,17 +64,18 @@ class VendorPackagesIT {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {
-        "import io.sagajdbc.internal.dialect.oracle.Quirks;",
-        "return new H2Dialect();",
-        "if (kind.equals(\"mariadb\")) {",
-        "url.startsWith(\"jdbc:h2:\")",
-        "switch (database.getDatabaseProductName()) {",
-        "error.getErrorCode() == 1205",
-        "CODES.contains(error.getErrorCode())",
-        "\"25P02\".equals(error.getSQLState())",
-        "run(\"SELECT 1 FROM pg_class\")"
-    })
+    @ValueSource(
+            strings = {
+                "import io.sagajdbc.internal.dialect.oracle.Quirks;",
+                "return new H2Dialect();",
+                "if (kind.equals(\"mariadb\")) {",
+                "url.startsWith(\"jdbc:h2:\")",
+                "switch (database.getDatabaseProductName()) {",
+                "error.getErrorCode() == 1205",
+                "CODES.contains(error.getErrorCode())",
+                "\"25P02\".equals(error.getSQLState())",
+                "run(\"SELECT 1 FROM pg_class\")"
+            })
     void eachKindOfTraceIsFoundButNotInAComment(String code) {
         assertThat(vendorTraces(code)).isNotEmpty();
         assertThat(vendorTraces("// " + code)).isEmpty();
@@ -83,10 +84,12 @@ class VendorPackagesIT {
     @Test
     void eachShadedJarFindsEveryDialectByItself() throws Exception {
         for (Path jar : List.of(Built.driverJar(), Built.agentJar(), Built.cliJar())) {
-            try (URLClassLoader loader = new URLClassLoader(new URL[] {jar.toUri().toURL()}, ClassLoader.getPlatformClassLoader())) {
+            try (URLClassLoader loader =
+                    new URLClassLoader(new URL[] {jar.toUri().toURL()}, ClassLoader.getPlatformClassLoader())) {
                 Class<?> service = loader.loadClass("io.sagajdbc.internal.dialect.DialectProvider");
 
-                assertThat(ServiceLoader.load(service, loader).stream().map(provider -> provider.get().getClass().getSimpleName()))
+                assertThat(ServiceLoader.load(service, loader).stream()
+                                .map(provider -> provider.get().getClass().getSimpleName()))
                         .as(jar.getFileName().toString())
                         .containsExactly("H2DialectProvider", "PostgresDialectProvider", "MySqlDialectProvider");
             }

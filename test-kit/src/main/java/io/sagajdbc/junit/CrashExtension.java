@@ -23,7 +23,7 @@ final class CrashExtension implements TestTemplateInvocationContextProvider {
     public Stream<TestTemplateInvocationContext> provideTestTemplateInvocationContexts(ExtensionContext context) {
         CrashTest test = AnnotationSupport.findAnnotation(context.getTestMethod(), CrashTest.class)
                 .orElseThrow();
-        Rehearsal rehearsal = new Rehearsal();
+        BaselineRun rehearsal = new BaselineRun();
         return IntStream.iterate(0, place -> place <= rehearsal.places.size(), place -> place + 1)
                 .mapToObj(place -> new Invocation(new CrashRun(rehearsal, place, List.of(test.ignore()))));
     }

@@ -21,13 +21,13 @@ import org.junit.jupiter.api.function.Executable;
 final class CrashRun implements Crash {
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 
-    private final Rehearsal rehearsal;
+    private final BaselineRun rehearsal;
     private final int place;
     private final List<String> ignored;
     private boolean used;
 
     /** Place 0 is the undisturbed run. */
-    CrashRun(Rehearsal rehearsal, int place, List<String> ignored) {
+    CrashRun(BaselineRun rehearsal, int place, List<String> ignored) {
         this.rehearsal = rehearsal;
         this.place = place;
         this.ignored = ignored;

@@ -1,8 +1,8 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.cli.admin.Action;
-import io.sagajdbc.internal.cli.admin.Plan;
-import io.sagajdbc.internal.cli.admin.Report;
+import io.sagajdbc.internal.cli.admin.ActionPlan;
+import io.sagajdbc.internal.cli.admin.InspectionReport;
 import io.sagajdbc.internal.cli.admin.Result;
 import io.sagajdbc.internal.journal.Header;
 import java.time.Duration;
@@ -27,7 +27,7 @@ final class Printer {
         this.terminal = terminal;
     }
 
-    void report(Report saga) {
+    void report(InspectionReport saga) {
         terminal.line(Header.label(saga.id(), saga.name()) + " is " + saga.state());
         field("Reason", saga.reason());
         field("Needs", saga.needs());
@@ -36,8 +36,8 @@ final class Printer {
         field("Owner", saga.node());
         field("Database", saga.database());
         terminal.line("");
-        Report.Step previous = null;
-        for (Report.Step step : saga.steps()) {
+        InspectionReport.Step previous = null;
+        for (InspectionReport.Step step : saga.steps()) {
             for (int level = previous == null ? 0 : sharedLevels(previous, step);
                     level < step.within().size();
                     level++) {
@@ -62,7 +62,7 @@ final class Printer {
     }
 
     /** Two children may have one name, so their scopes must agree too. */
-    private static int sharedLevels(Report.Step one, Report.Step other) {
+    private static int sharedLevels(InspectionReport.Step one, InspectionReport.Step other) {
         return Math.min(
                 commonPrefix(one.within(), other.within()),
                 commonPrefix(
@@ -81,12 +81,12 @@ final class Printer {
         }
     }
 
-    private void step(String indent, Report.Step step, List<Report.Conflict> conflicts) {
+    private void step(String indent, InspectionReport.Step step, List<InspectionReport.Conflict> conflicts) {
         terminal.line(indent + step.position() + ". " + step.kind().toLowerCase(Locale.ROOT) + named(step.name())
                 + (step.database() == null ? "" : " in " + step.database())
-                + "  " + step.at() + (step.status() == Report.Status.STANDS ? "" : "  " + step.status()));
+                + "  " + step.at() + (step.status() == InspectionReport.Status.STANDS ? "" : "  " + step.status()));
         String inside = indent + INDENT + INDENT;
-        for (Report.Change change : step.changes()) {
+        for (InspectionReport.Change change : step.changes()) {
             terminal.line(inside + change.operation() + " " + change.table() + key(change.key()));
             change.columns().stream()
                     .filter(column ->
@@ -101,10 +101,13 @@ final class Printer {
         optional(inside + "result: ", step.result());
         optional(inside + "error: ", step.error());
         compensation(
-                inside, step.inverse(), step.handlers(), step.status() == Report.Status.PARKED ? conflicts : List.of());
+                inside,
+                step.inverse(),
+                step.handlers(),
+                step.status() == InspectionReport.Status.PARKED ? conflicts : List.of());
     }
 
-    private static String difference(Report.Change change, Report.Difference column) {
+    private static String difference(InspectionReport.Change change, InspectionReport.Difference column) {
         return switch (change.operation()) {
             case "INSERT" -> value(column.after());
             case "DELETE" -> value(column.before());
@@ -113,8 +116,11 @@ final class Printer {
     }
 
     private void compensation(
-            String indent, List<Report.Inverse> inverse, List<String> handlers, List<Report.Conflict> conflicts) {
-        for (Report.Inverse statement : inverse) {
+            String indent,
+            List<InspectionReport.Inverse> inverse,
+            List<String> handlers,
+            List<InspectionReport.Conflict> conflicts) {
+        for (InspectionReport.Inverse statement : inverse) {
             String values = statement.parameters().stream().map(Printer::value).collect(Collectors.joining(", "));
             terminal.line(indent
                     + (statement.declared() ? "undo, as declared: " : "undo: ")
@@ -122,7 +128,7 @@ final class Printer {
                     + (values.isEmpty() ? "" : "  -- " + values));
         }
         handlers.forEach(name -> terminal.line(indent + "undo: the application's handler '" + name + "'"));
-        for (Report.Conflict conflict : conflicts) {
+        for (InspectionReport.Conflict conflict : conflicts) {
             terminal.line(indent + "CONFLICT " + conflict.table() + key(conflict.key()) + ": " + conflict.reason());
             if (conflict.column() != null) {
                 terminal.line(indent + INDENT + conflict.column() + ": " + value(conflict.before()) + " → "
@@ -131,7 +137,7 @@ final class Printer {
         }
     }
 
-    void plan(Plan plan) {
+    void plan(ActionPlan plan) {
         String verb = switch (plan.outcome()) {
             case DONE, SKIPPED -> plan.reason() == null ? " would be compensated" : " would go on";
             case WAITING -> " would be left waiting";
@@ -139,7 +145,7 @@ final class Printer {
             case FAILED -> " would be refused";
         };
         terminal.line(Header.label(plan.id(), plan.name()) + verb + because(plan.reason()));
-        for (Plan.Step step : plan.steps()) {
+        for (ActionPlan.Step step : plan.steps()) {
             terminal.line(INDENT + "step " + step.position() + named(step.name()) + because(step.note()));
             compensation(INDENT + INDENT, step.inverse(), step.handlers(), step.conflicts());
         }

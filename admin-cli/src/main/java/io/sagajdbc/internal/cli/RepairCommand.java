@@ -1,9 +1,9 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.cli.admin.Action;
+import io.sagajdbc.internal.cli.admin.ActionPlan;
 import io.sagajdbc.internal.cli.admin.DryRun;
 import io.sagajdbc.internal.cli.admin.Journals;
-import io.sagajdbc.internal.cli.admin.Plan;
 import io.sagajdbc.internal.cli.admin.Repairs;
 import io.sagajdbc.internal.cli.script.ScriptRunner;
 import io.sagajdbc.internal.recovery.Located;
@@ -44,7 +44,7 @@ abstract class RepairCommand extends JournalCommand {
     }
 
     int rehearse(Journals journals, Action action, List<Located> targets) throws SQLException {
-        List<Plan> plans = new ArrayList<>();
+        List<ActionPlan> plans = new ArrayList<>();
         try (DryRun rehearsal = new DryRun(journals, values.masked, values.rows)) {
             for (Located target : targets) {
                 sagactl.progress("Saga " + (plans.size() + 1) + " of " + targets.size());
@@ -57,6 +57,6 @@ abstract class RepairCommand extends JournalCommand {
             plans.forEach(new Printer(sagactl.terminal)::plan);
             sagactl.terminal.line("This was a dry run. Nothing was changed.");
         }
-        return Exit.of(plans.stream().map(Plan::outcome));
+        return Exit.of(plans.stream().map(ActionPlan::outcome));
     }
 }

@@ -4,7 +4,7 @@ import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.cli.admin.Filter;
 import io.sagajdbc.internal.cli.admin.Finder;
 import io.sagajdbc.internal.cli.admin.Journals;
-import io.sagajdbc.internal.cli.script.Script;
+import io.sagajdbc.internal.cli.script.CheckedScript;
 import io.sagajdbc.internal.cli.script.ScriptRunner;
 import io.sagajdbc.internal.database.Database;
 import io.sagajdbc.internal.journal.Audit;
@@ -60,7 +60,7 @@ final class RunCommand extends JournalCommand {
                 terminal.note("An earlier run of this script did not finish, so it is resumed and not begun again.");
                 return resume(runner, unfinished, actor);
             }
-            Script script = checked(file, text, journals, database);
+            CheckedScript script = checked(file, text, journals, database);
             script.warnings().forEach(sagactl::warn);
             String steps = Printer.count(script.steps(), "step");
             sagactl.confirm("Run " + file + " on " + database.label() + ", in " + steps + "?");
@@ -69,9 +69,10 @@ final class RunCommand extends JournalCommand {
         }
     }
 
-    private static Script checked(Path file, String text, Journals journals, Database database) throws SQLException {
+    private static CheckedScript checked(Path file, String text, Journals journals, Database database)
+            throws SQLException {
         try {
-            return Script.checked(file, text, journals, database);
+            return CheckedScript.checked(file, text, journals, database);
         } catch (SQLException e) {
             if (!SqlStates.MISUSE.equals(e.getSQLState())) {
                 throw e;
@@ -82,7 +83,7 @@ final class RunCommand extends JournalCommand {
 
     /** Running a file again after a kill must not repeat the steps that committed, whether or not it was edited. */
     private @Nullable Located unfinishedRun(Journals journals, String text) throws SQLException {
-        String name = Script.nameOf(Objects.requireNonNull(file));
+        String name = CheckedScript.nameOf(Objects.requireNonNull(file));
         for (Located run : new Finder(journals.stores()).list(Filter.of(Filter.OPEN), Long.MAX_VALUE)) {
             if (ScriptRunner.isScript(run.saga().name())
                     && ScriptRunner.textOf(run).equals(text)) {

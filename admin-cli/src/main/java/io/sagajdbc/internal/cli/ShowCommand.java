@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.cli;
 
+import io.sagajdbc.internal.cli.admin.InspectionReport;
 import io.sagajdbc.internal.cli.admin.Journals;
-import io.sagajdbc.internal.cli.admin.Report;
 import io.sagajdbc.internal.cli.admin.Reporter;
 import java.sql.SQLException;
 import picocli.CommandLine.Command;
@@ -21,7 +21,7 @@ final class ShowCommand extends JournalCommand {
 
     @Override
     int run(Journals journals, Terminal terminal) throws SQLException {
-        Report report =
+        InspectionReport report =
                 new Reporter(journals, journals.locate(id), values.masked, values.rows).report(Integer.MAX_VALUE);
         if (sagactl.json) {
             terminal.json(report);

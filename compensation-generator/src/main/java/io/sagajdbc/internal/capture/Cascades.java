@@ -31,7 +31,7 @@ public final class Cascades implements AutoCloseable {
 
     private record Visit(TableName table, Effect effect) {}
 
-    private final RowFinder finder;
+    private final LockingRowReader finder;
     private final Definitions definitions;
     private final Map<TableName, Children> children = new LinkedHashMap<>();
     private final Lineage lineage = new Lineage();
@@ -39,7 +39,7 @@ public final class Cascades implements AutoCloseable {
     /** The parents that the last call to {@link #lock} was given, and then each generation that it found. */
     private final List<Wave> waves = new ArrayList<>();
 
-    public Cascades(RowFinder finder, Definitions definitions) {
+    public Cascades(LockingRowReader finder, Definitions definitions) {
         this.finder = finder;
         this.definitions = definitions;
     }
@@ -62,11 +62,11 @@ public final class Cascades implements AutoCloseable {
     }
 
     /** Repeats the queries of the last {@link #lock}, and returns a number that changes with the rows that they find. */
-    public long fingerprint(RowFinder observer) throws SQLException {
+    public long fingerprint(LockingRowReader observer) throws SQLException {
         long[] sum = {0};
         for (Wave wave : waves) {
             for (Effect.Step step : wave.effect().stepsFrom(wave.image().table())) {
-                wave.rows().forEachPage(RowFinder.PAGE, page -> {
+                wave.rows().forEachPage(LockingRowReader.PAGE, page -> {
                     Image child = children(step.key().child()).image;
                     findChildren(observer, wave.image(), page, step.key(), row -> {
                         sum[0] += child.identify(row).low();
@@ -131,7 +131,7 @@ public final class Cascades implements AutoCloseable {
         Set<RowKey> seen = visited.computeIfAbsent(new Visit(key.child(), effect), unused -> new HashSet<>());
         boolean traced = table.needsTracing(effect);
         // Only the database can say whose child a row is, so traced rows are looked up for one parent at a time.
-        wave.rows().forEachPage(traced ? 1 : RowFinder.PAGE, page -> {
+        wave.rows().forEachPage(traced ? 1 : LockingRowReader.PAGE, page -> {
             findChildren(finder, wave.image(), page, key, row -> {
                 RowKey identity = table.add(row, key, effect);
                 if (traced) {
@@ -147,10 +147,10 @@ public final class Cascades implements AutoCloseable {
     }
 
     private void findChildren(
-            RowFinder by, Image image, List<byte[][]> parents, ForeignKey key, RowSpool.Visitor visitor)
+            LockingRowReader by, Image image, List<byte[][]> parents, ForeignKey key, RowSpool.Visitor visitor)
             throws SQLException {
         int[] positions = image.positions(key.parentColumns());
-        List<ColumnShape> types = RowFinder.types(image, positions);
+        List<ColumnShape> types = LockingRowReader.types(image, positions);
         Image child = children(key.child()).image;
         by.find(child, key.childColumns(), types, Children.references(parents, positions), visitor);
     }

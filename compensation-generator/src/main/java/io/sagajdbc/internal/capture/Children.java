@@ -22,7 +22,7 @@ final class Children implements AutoCloseable {
     private record Reference(ForeignKey key, RowKey values) {}
 
     final Image image;
-    private final RowFinder finder;
+    private final LockingRowReader finder;
     private final Lineage lineage;
     private final RowSpool before = new RowSpool();
     private final Set<RowKey> unreported = new HashSet<>();
@@ -38,7 +38,7 @@ final class Children implements AutoCloseable {
 
     private final Set<Reference> checked = new HashSet<>();
 
-    Children(Image image, RowFinder finder, Lineage lineage) {
+    Children(Image image, LockingRowReader finder, Lineage lineage) {
         this.image = image;
         this.finder = finder;
         this.lineage = lineage;
@@ -111,7 +111,7 @@ final class Children implements AutoCloseable {
         if (image.keyless()) {
             return;
         }
-        before.forEachPage(RowFinder.PAGE, page -> {
+        before.forEachPage(LockingRowReader.PAGE, page -> {
             List<byte[][]> staying = page.stream().filter(this::keepsItsKey).toList();
             Map<RowKey, byte[][]> found = finder.reread(image, staying);
             for (byte[][] row : staying) {
@@ -157,7 +157,7 @@ final class Children implements AutoCloseable {
             throws SQLException {
         int[] positions = image.positions(key.childColumns());
         if (!image.keyless()
-                || spellings(parentTypes).equals(spellings(RowFinder.types(image, positions)))
+                || spellings(parentTypes).equals(spellings(LockingRowReader.types(image, positions)))
                 || Arrays.stream(values).anyMatch(Objects::isNull)
                 || !checked.add(new Reference(key, RowKey.of(values)))) {
             return;
@@ -220,11 +220,11 @@ final class Children implements AutoCloseable {
         for (ForeignKey key : reachedThrough) {
             int[] positions = image.positions(key.childColumns());
             Set<RowKey> asked = new HashSet<>();
-            before.forEachPage(RowFinder.PAGE, page -> {
+            before.forEachPage(LockingRowReader.PAGE, page -> {
                 List<byte[][]> values = references(page, positions).stream()
                         .filter(reference -> asked.add(RowKey.of(reference)))
                         .toList();
-                List<ColumnShape> types = RowFinder.types(image, positions);
+                List<ColumnShape> types = LockingRowReader.types(image, positions);
                 finder.find(image, key.childColumns(), types, values, row -> remaining.add(image.identify(row)));
             });
         }

@@ -75,7 +75,7 @@ final class Lineage {
                     int[] own = image.positions(link.deleting() ? key.resetOnDelete() : key.childColumns());
                     boolean copies = key.onUpdate() == ForeignKey.Action.CASCADE;
                     if (values != null && copies) {
-                        check.copied(key, RowFinder.types(link.parent().image, referenced), values);
+                        check.copied(key, LockingRowReader.types(link.parent().image, referenced), values);
                     }
                     for (int i = 0; i < own.length; i++) {
                         row[own[i]] = values != null && copies ? values[i] : null;

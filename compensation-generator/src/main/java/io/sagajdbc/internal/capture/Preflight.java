@@ -8,10 +8,10 @@ import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
 import io.sagajdbc.internal.sql.Assignment;
 import io.sagajdbc.internal.sql.Identifier;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.QualifiedName;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.sql.TableReference;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayDeque;
@@ -94,7 +94,7 @@ public final class Preflight {
     }
 
     private Finding write(String sql) throws SQLException {
-        Write write;
+        ParsedWrite write;
         try {
             write = reader.write(sql, true);
         } catch (SQLException e) {
@@ -114,16 +114,16 @@ public final class Preflight {
     }
 
     /** Of several joined tables, those that the statement says it writes; the first if it does not say. */
-    private static List<TableReference> targets(Write write) {
+    private static List<TableReference> targets(ParsedWrite write) {
         List<TableReference> tables = List.of();
         List<Identifier> labels = new ArrayList<>();
-        if (write instanceof Write.Update update) {
+        if (write instanceof ParsedWrite.Update update) {
             tables = update.tables();
             update.assignments().stream()
                     .map(Assignment::table)
                     .filter(Objects::nonNull)
                     .forEach(labels::add);
-        } else if (write instanceof Write.Delete delete) {
+        } else if (write instanceof ParsedWrite.Delete delete) {
             tables = delete.tables();
             delete.targets().forEach(target -> labels.add(target.last()));
         }
@@ -133,16 +133,16 @@ public final class Preflight {
         return named.isEmpty() ? List.of(write.table()) : named;
     }
 
-    private Effect effect(Write write, Table table) {
+    private Effect effect(ParsedWrite write, Table table) {
         Image image = new Image(dialect, table);
-        if (write instanceof Write.Update update) {
+        if (write instanceof ParsedWrite.Update update) {
             return Effect.assigning(image.assigned(update.assignments()));
         }
-        if (write instanceof Write.Merge merge) {
-            return new Effect(merge.has(Write.Branch.Action.DELETE), image.assigned(merge.assignments()));
+        if (write instanceof ParsedWrite.Merge merge) {
+            return new Effect(merge.has(ParsedWrite.Branch.Action.DELETE), image.assigned(merge.assignments()));
         }
-        if (write instanceof Write.Insert insert) {
-            Write.Upsert upsert = insert.upsert();
+        if (write instanceof ParsedWrite.Insert insert) {
+            ParsedWrite.Upsert upsert = insert.upsert();
             return new Effect(insert.replaces(), upsert == null ? Set.of() : image.assigned(upsert.assignments()));
         }
         return Effect.DELETE;

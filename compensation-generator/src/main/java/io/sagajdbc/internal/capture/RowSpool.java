@@ -1,6 +1,6 @@
 package io.sagajdbc.internal.capture;
 
-import io.sagajdbc.internal.change.Spool;
+import io.sagajdbc.internal.change.RandomAccessSpool;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,7 +19,7 @@ public final class RowSpool implements AutoCloseable {
 
     private static final int PAGE_BYTES = 4 << 20;
 
-    private final Spool spool = new Spool();
+    private final RandomAccessSpool spool = new RandomAccessSpool();
     private int size;
 
     public void add(byte[][] row) throws SQLException {
@@ -69,7 +69,7 @@ public final class RowSpool implements AutoCloseable {
 
     /** A position among the rows. */
     public final class Cursor {
-        private final Spool.Cursor source = spool.from(0);
+        private final RandomAccessSpool.Cursor source = spool.from(0);
         private int read;
         private long bytes;
 

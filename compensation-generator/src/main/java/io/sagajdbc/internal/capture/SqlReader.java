@@ -3,6 +3,7 @@ package io.sagajdbc.internal.capture;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.routine.HiddenWrites;
 import io.sagajdbc.internal.routine.RoutineCatalog;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.QualifiedName;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SqlStatement;
@@ -11,7 +12,6 @@ import io.sagajdbc.internal.sql.Statements;
 import io.sagajdbc.internal.sql.Syntax;
 import io.sagajdbc.internal.sql.SyntaxFeature;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -27,7 +27,7 @@ public final class SqlReader {
 
     private static final class Cache {
         final BoundedCache<Text, List<SqlStatement>> statements = new BoundedCache<>(CACHED_CHARACTERS);
-        final BoundedCache<Text, Write> writes = new BoundedCache<>(CACHED_CHARACTERS);
+        final BoundedCache<Text, ParsedWrite> writes = new BoundedCache<>(CACHED_CHARACTERS);
     }
 
     private final Connection connection;
@@ -68,11 +68,11 @@ public final class SqlReader {
     }
 
     /** Returns the clauses of a statement of the kind {@link StatementKind#WRITE}, or throws {@code SG001}. */
-    public Write write(String sql, boolean prepared) throws SQLException {
+    public ParsedWrite write(String sql, boolean prepared) throws SQLException {
         Text text = new Text(sql, syntaxFor(sql), prepared);
-        Write write = cache.writes.get(text);
+        ParsedWrite write = cache.writes.get(text);
         if (write == null) {
-            write = Write.parse(Tokens.of(sql, text.syntax(), prepared));
+            write = ParsedWrite.parse(Tokens.of(sql, text.syntax(), prepared));
             cache.writes.put(text, write, sql.length() + ENTRY_OVERHEAD);
         }
         return write;

@@ -11,13 +11,13 @@ import java.util.Set;
 /** Finds the {@code ON UPDATE} values that a cascade gave to rows without a key, whose other values are known. */
 final class Stamps {
     private final Image image;
-    private final RowFinder finder;
+    private final LockingRowReader finder;
     private final int[] others;
     private final int[] stamped;
     private final Map<RowKey, byte[][]> byOtherValues = new HashMap<>();
     private final Set<RowKey> ambiguous = new HashSet<>();
 
-    Stamps(Image image, RowFinder finder) {
+    Stamps(Image image, LockingRowReader finder) {
         this.image = image;
         this.finder = finder;
         this.others = positions(false);

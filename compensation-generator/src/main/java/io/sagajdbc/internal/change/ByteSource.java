@@ -12,7 +12,7 @@ public abstract class ByteSource {
 
     abstract void readFully(byte[] target) throws SQLException;
 
-    /** Reads what {@link Spool#writeNumber} wrote. */
+    /** Reads what {@link RandomAccessSpool#writeNumber} wrote. */
     public final int readNumber() throws SQLException {
         long number = 0;
         for (int shift = 0; shift < Integer.SIZE; shift += 7) {
@@ -25,7 +25,7 @@ public abstract class ByteSource {
         throw new DamagedChangesException("a number is out of range");
     }
 
-    /** Reads what {@link Spool#writeValue} wrote. */
+    /** Reads what {@link RandomAccessSpool#writeValue} wrote. */
     public final byte @Nullable [] readValue() throws SQLException {
         int length = readNumber() - 1;
         return length < 0 ? null : readBytes(length);

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 public final class ChangeLog implements ChangeSink, StoredChanges, AutoCloseable {
     private final long maxRows;
     private final long maxBytes;
-    private final Spool stream = new Spool();
+    private final RandomAccessSpool stream = new RandomAccessSpool();
     private final Map<TableShape, Integer> shapes = new HashMap<>();
     private @Nullable TableShape lastShape;
     private int lastShapeNumber;

@@ -6,9 +6,9 @@ import java.util.List;
 
 /** A verified local copy of a step's changes, which can be read in any order. Rows are numbered from 0. */
 public final class IndexedChanges implements AutoCloseable {
-    private final Spool stream = new Spool();
-    private final Spool positions = new Spool();
-    private final Spool.Cursor cursor = stream.from(0);
+    private final RandomAccessSpool stream = new RandomAccessSpool();
+    private final RandomAccessSpool positions = new RandomAccessSpool();
+    private final RandomAccessSpool.Cursor cursor = stream.from(0);
     private final ChangeReader reader = new ChangeReader(cursor);
     private final BitSet statementStarts = new BitSet();
     private int rows;

@@ -26,11 +26,11 @@ final class Parts extends ByteSource {
         }
     }
 
-    static int count(Spool stream) {
+    static int count(RandomAccessSpool stream) {
         return (int) Math.max(1, (stream.size() + PAYLOAD - 1) / PAYLOAD);
     }
 
-    static int checksum(Spool stream) throws SQLException {
+    static int checksum(RandomAccessSpool stream) throws SQLException {
         CRC32C checksum = new CRC32C();
         byte[] buffer = new byte[(int) Math.min(PAYLOAD, stream.size())];
         for (long at = 0; at < stream.size(); at += buffer.length) {
@@ -41,7 +41,7 @@ final class Parts extends ByteSource {
         return (int) checksum.getValue();
     }
 
-    static byte[] cut(Spool stream, int streamChecksum, int index) throws SQLException {
+    static byte[] cut(RandomAccessSpool stream, int streamChecksum, int index) throws SQLException {
         long start = (long) Objects.checkIndex(index, count(stream)) * PAYLOAD;
         int length = (int) Math.min(PAYLOAD, stream.size() - start);
         byte[] part = new byte[HEADER + length + Integer.BYTES];
@@ -58,7 +58,7 @@ final class Parts extends ByteSource {
         return (int) checksum.getValue();
     }
 
-    void copyTo(Spool target) throws SQLException {
+    void copyTo(RandomAccessSpool target) throws SQLException {
         while (remaining() > 0) {
             byte[] bytes = readBytes(payload.remaining());
             target.write(bytes, 0, bytes.length);

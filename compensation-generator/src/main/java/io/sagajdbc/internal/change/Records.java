@@ -24,7 +24,7 @@ final class Records {
 
     private Records() {}
 
-    static void writeShape(Spool out, TableShape shape) throws SQLException {
+    static void writeShape(RandomAccessSpool out, TableShape shape) throws SQLException {
         out.writeByte(SHAPE);
         out.writeValue(shape.name().schema().getBytes(UTF_8));
         out.writeValue(shape.name().name().getBytes(UTF_8));
@@ -64,7 +64,7 @@ final class Records {
         return new String(text, UTF_8);
     }
 
-    static void writeRow(Spool out, int shape, RowChange change) throws SQLException {
+    static void writeRow(RandomAccessSpool out, int shape, RowChange change) throws SQLException {
         var before = change.before();
         var after = change.after();
         var first = Objects.requireNonNull(before == null ? after : before, "A change needs an image");

@@ -83,9 +83,9 @@ public final class HiddenWrites {
             if (isRememberedAsPlain(name)) {
                 continue;
             }
-            List<Definition> definitions = lookUp(name);
+            List<RoutineDefinition> definitions = lookUp(name);
             boolean plain = name.use() != Use.CALL || !definitions.isEmpty();
-            for (Definition definition : definitions) {
+            for (RoutineDefinition definition : definitions) {
                 if (isAllowed(definition)) {
                     continue;
                 }
@@ -95,8 +95,8 @@ public final class HiddenWrites {
                 }
                 List<Name> reached = names(References.in(body, body.all()), definition.schema());
                 reached.stream().filter(seen::add).forEach(open::add);
-                plain &= definition.kind() == Definition.Kind.BUILT_IN
-                        || (definition.kind() == Definition.Kind.DEFAULT
+                plain &= definition.kind() == RoutineDefinition.Kind.BUILT_IN
+                        || (definition.kind() == RoutineDefinition.Kind.DEFAULT
                                 && reached.stream().allMatch(this::isRememberedAsPlain));
             }
             if (plain) {
@@ -111,9 +111,9 @@ public final class HiddenWrites {
         return !catalog.find(connection, context, routine, true, null).isEmpty();
     }
 
-    private List<Definition> lookUp(Name name) throws SQLException {
+    private List<RoutineDefinition> lookUp(Name name) throws SQLException {
         return catalog.find(connection, context, name.name(), name.use() == Use.CALL, name.home()).stream()
-                .filter(found -> (found.kind() == Definition.Kind.DEFAULT) == (name.use() == Use.DEFAULTS))
+                .filter(found -> (found.kind() == RoutineDefinition.Kind.DEFAULT) == (name.use() == Use.DEFAULTS))
                 .toList();
     }
 
@@ -133,14 +133,14 @@ public final class HiddenWrites {
         return since != null && System.nanoTime() - since < REMEMBERED_NANOS;
     }
 
-    private boolean isAllowed(Definition definition) {
+    private boolean isAllowed(RoutineDefinition definition) {
         String name = definition.name().toLowerCase(Locale.ROOT);
         return context.allowedRoutines().contains(name)
                 || context.allowedRoutines().contains(definition.schema().toLowerCase(Locale.ROOT) + "." + name);
     }
 
-    private boolean writes(Definition definition, Tokens body) {
-        if (definition.kind() != Definition.Kind.FUNCTION && !syntax.has(SyntaxFeature.WRITES_IN_VIEWS)) {
+    private boolean writes(RoutineDefinition definition, Tokens body) {
+        if (definition.kind() != RoutineDefinition.Kind.FUNCTION && !syntax.has(SyntaxFeature.WRITES_IN_VIEWS)) {
             return false;
         }
         for (int index = 0; index < body.size(); index++) {

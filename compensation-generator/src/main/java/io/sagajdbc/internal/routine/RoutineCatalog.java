@@ -15,7 +15,7 @@ public interface RoutineCatalog {
      *
      * @param home the schema of the definition that holds the name; null in the user's own statement
      */
-    List<Definition> find(
+    List<RoutineDefinition> find(
             Connection connection, CaptureContext context, QualifiedName name, boolean routine, @Nullable String home)
             throws SQLException;
 

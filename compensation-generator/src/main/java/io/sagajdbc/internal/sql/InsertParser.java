@@ -1,19 +1,19 @@
 package io.sagajdbc.internal.sql;
 
-import io.sagajdbc.internal.sql.Write.Insert.Form;
+import io.sagajdbc.internal.sql.ParsedWrite.Insert.Form;
 import java.sql.SQLException;
 import java.util.List;
 
 /** Finds the clauses that follow the table of an INSERT, a REPLACE or a {@code MERGE … KEY}. */
 final class InsertParser {
-    private final Write.Head head;
+    private final ParsedWrite.Head head;
     private final Tokens tokens;
     private final TableReference table;
     private final int end;
     private final Span returning;
     private int position;
 
-    InsertParser(Write.Head head, TableReference table, int end, Span returning) {
+    InsertParser(ParsedWrite.Head head, TableReference table, int end, Span returning) {
         this.head = head;
         this.tokens = head.tokens();
         this.table = table;
@@ -22,7 +22,7 @@ final class InsertParser {
         this.position = table.span().to();
     }
 
-    Write.Insert parse() throws SQLException {
+    ParsedWrite.Insert parse() throws SQLException {
         Span columnList = startsColumnList() ? take(tokens.next(position)) : Span.NONE;
         Span key = tokens.matches(position, "KEY", "(") ? take(tokens.next(++position)) : Span.NONE;
         Span overriding = tokens.is(position, "OVERRIDING") ? take(position + 3) : Span.NONE;
@@ -41,7 +41,7 @@ final class InsertParser {
             source = new Span(position, as);
         }
         Form form = form(source);
-        return new Write.Insert(
+        return new ParsedWrite.Insert(
                 head,
                 table,
                 columnList,
@@ -95,16 +95,16 @@ final class InsertParser {
         return index == source.to();
     }
 
-    private Write.Upsert upsert(Span clause) throws SQLException {
+    private ParsedWrite.Upsert upsert(Span clause) throws SQLException {
         if (tokens.is(clause.from() + 1, "DUPLICATE")) {
             Span set = Clauses.after(clause.from() + 3, end);
-            return new Write.Upsert(clause, Span.NONE, set, assignments(set), Span.NONE);
+            return new ParsedWrite.Upsert(clause, Span.NONE, set, assignments(set), Span.NONE);
         }
         int action = tokens.find(clause, "DO");
         Span target = Clauses.after(clause.from() + 1, action);
         int where = tokens.find(new Span(action, end), "WHERE");
         Span set = tokens.is(action + 1, "UPDATE") ? Clauses.after(action + 2, where) : Span.NONE;
-        return new Write.Upsert(clause, target, set, assignments(set), Clauses.after(where, end));
+        return new ParsedWrite.Upsert(clause, target, set, assignments(set), Clauses.after(where, end));
     }
 
     private List<Assignment> assignments(Span set) throws SQLException {

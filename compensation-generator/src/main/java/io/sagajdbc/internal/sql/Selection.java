@@ -30,7 +30,7 @@ public record Selection(
         Span lock,
         List<TableReference> targets) {
     /** Returns null if the rows cannot be told beforehand, or if asking would have an effect. */
-    public static @Nullable Selection of(Write write) {
+    public static @Nullable Selection of(ParsedWrite write) {
         Tokens tokens = write.tokens();
         for (int index = 0; index < tokens.size(); index++) {
             if (startsLock(tokens, index)
@@ -40,10 +40,10 @@ public record Selection(
                 return null;
             }
         }
-        if (write instanceof Write.Update update) {
+        if (write instanceof ParsedWrite.Update update) {
             return of(write, update.tableList(), update.from(), update.filter(), update.tables());
         }
-        if (write instanceof Write.Delete delete) {
+        if (write instanceof ParsedWrite.Delete delete) {
             List<TableReference> targets = named(delete.tables(), delete.targets());
             return of(write, delete.tableList(), delete.using(), delete.filter(), targets);
         }
@@ -51,7 +51,7 @@ public record Selection(
     }
 
     private static Selection of(
-            Write write, Span tables, Span more, Write.Filter filter, List<TableReference> targets) {
+            ParsedWrite write, Span tables, Span more, ParsedWrite.Filter filter, List<TableReference> targets) {
         Span order = filter.orderBy();
         return new Selection(
                 write.tokens(),

@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.sql;
 
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.sql.Write.Branch;
+import io.sagajdbc.internal.sql.ParsedWrite.Branch;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,11 +37,11 @@ final class WriteParser {
                 + ". Correct or simplify it, or first declare the step's compensation with SAGA COMPENSATE WITH.");
     }
 
-    Write parse() throws SQLException {
+    ParsedWrite parse() throws SQLException {
         if (!Clauses.isWriteVerb(tokens, verb)) {
             throw unreadable("it is not an INSERT, UPDATE, DELETE, MERGE or REPLACE");
         }
-        Write.Head head = head();
+        ParsedWrite.Head head = head();
         int start = head.modifiers().to();
         if (tokens.is(verb, "UPDATE")) {
             return update(head, start);
@@ -56,13 +56,13 @@ final class WriteParser {
                 : new InsertParser(head, table, end, returning).parse();
     }
 
-    private Write.Head head() {
+    private ParsedWrite.Head head() {
         int index = syntax.grammar().endOfModifiers(tokens, verb);
-        return new Write.Head(
+        return new ParsedWrite.Head(
                 tokens, statement, new Span(statement.from(), verb), verb, new Span(verb + 1, Math.min(index, end)));
     }
 
-    private Write update(Write.Head head, int start) throws SQLException {
+    private ParsedWrite update(ParsedWrite.Head head, int start) throws SQLException {
         int set = find(start, "SET");
         Span tableList = new Span(start, set);
         List<TableReference> named = tables.all(tableList);
@@ -72,7 +72,7 @@ final class WriteParser {
         if (assignments.isEmpty()) {
             throw unreadable("it has no SET clause");
         }
-        return new Write.Update(
+        return new ParsedWrite.Update(
                 head,
                 tableList,
                 named,
@@ -83,7 +83,7 @@ final class WriteParser {
                 returning);
     }
 
-    private Write delete(Write.Head head, int start) throws SQLException {
+    private ParsedWrite delete(ParsedWrite.Head head, int start) throws SQLException {
         if (syntax.has(SyntaxFeature.DELETE_HISTORY) && tokens.matches(start, "HISTORY", "FROM")) {
             throw unreadable("DELETE HISTORY removes rows that cannot be put back");
         }
@@ -105,7 +105,8 @@ final class WriteParser {
                 .map(target -> QualifiedName.at(tokens, target.from()))
                 .toList();
         Span usingList = joins ? Span.NONE : after(using, filter);
-        return new Write.Delete(head, names, tableList, tables.all(tableList), usingList, filter(filter), returning);
+        return new ParsedWrite.Delete(
+                head, names, tableList, tables.all(tableList), usingList, filter(filter), returning);
     }
 
     private int startOfFilter(int from) {
@@ -124,16 +125,16 @@ final class WriteParser {
         return Math.min(limit, Math.min(find(from, "FETCH", "FIRST"), find(from, "FETCH", "NEXT")));
     }
 
-    private Write.Filter filter(int start) {
+    private ParsedWrite.Filter filter(int start) {
         int limit = startOfLimit(start);
         int order = Math.min(find(start, "ORDER", "BY"), limit);
-        return new Write.Filter(
+        return new ParsedWrite.Filter(
                 tokens.is(start, "WHERE") ? after(start, order) : Span.NONE,
                 after(order + 1, limit),
                 limit < end ? new Span(limit, end) : Span.NONE);
     }
 
-    private Write merge(Write.Head head, TableReference table) throws SQLException {
+    private ParsedWrite merge(ParsedWrite.Head head, TableReference table) throws SQLException {
         int using = table.span().to();
         int firstBranch = startOfBranch(using);
         // The source may be a join, whose own conditions come first.
@@ -150,7 +151,8 @@ final class WriteParser {
         if (branches.isEmpty() || on == firstBranch) {
             throw unreadable("the MERGE has no ON or no WHEN clause");
         }
-        return new Write.Merge(head, table, after(using, on), after(on, firstBranch), List.copyOf(branches), returning);
+        return new ParsedWrite.Merge(
+                head, table, after(using, on), after(on, firstBranch), List.copyOf(branches), returning);
     }
 
     private int startOfBranch(int from) {

@@ -19,8 +19,8 @@ final class Applier {
     /** Each row is tested against the cases in turn, so the cost of a statement grows with their square. */
     private static final int CASES = 100;
 
-    private final Session session;
-    private final Step step;
+    private final UndoSession session;
+    private final UndoStep step;
     private final Writes writes;
     private final Dependencies dependencies;
     private final Schedule schedule;
@@ -35,9 +35,15 @@ final class Applier {
     private final Map<Violation, BitSet> failures = new EnumMap<>(Violation.class);
     private boolean guarded = true;
 
-    private record Entry(int index, Write write) {}
+    private record Entry(int index, RowWrite write) {}
 
-    Applier(Session session, Step step, Writes writes, Dependencies dependencies, Schedule schedule, Settler settler) {
+    Applier(
+            UndoSession session,
+            UndoStep step,
+            Writes writes,
+            Dependencies dependencies,
+            Schedule schedule,
+            Settler settler) {
         this.session = session;
         this.step = step;
         this.writes = writes;
@@ -125,7 +131,7 @@ final class Applier {
             if (!schedule.predecessors(index).allMatch(earlier -> done.get(earlier) || queued.get(earlier))) {
                 continue;
             }
-            Write write = current(index);
+            RowWrite write = current(index);
             if (dependencies.isCarried(index) && isDoneByCascade(write)) {
                 done.set(index);
             } else {
@@ -137,14 +143,14 @@ final class Applier {
         return at;
     }
 
-    private static boolean isDoneByCascade(Write write) {
-        Target table = write.table();
+    private static boolean isDoneByCascade(RowWrite write) {
+        UndoTable table = write.table();
         return write.mayChangeNothing()
                 && table.autoUpdated.isEmpty()
                 && table.structural.containsAll(write.assigned());
     }
 
-    private Write current(int index) throws SQLException {
+    private RowWrite current(int index) throws SQLException {
         return dependencies.afterCascades(index, carrier -> done.get(carrier) && cycles.cascadedFrom(carrier));
     }
 
@@ -153,7 +159,7 @@ final class Applier {
                 .allMatch(entry ->
                         schedule.predecessors(entry.index()).allMatch(each -> done.get(each) || queued.get(each)));
         boolean independent = entries.stream().allMatch(entry -> isReady(entry.index()));
-        List<Write> all = entries.stream().map(Entry::write).toList();
+        List<RowWrite> all = entries.stream().map(Entry::write).toList();
         boolean written = all.size() > 1 && ready && session.attempt(true, () -> run(all, independent)) == null;
         for (Entry entry : entries) {
             queued.clear(entry.index());
@@ -169,8 +175,8 @@ final class Applier {
         return schedule.predecessors(index).allMatch(done::get);
     }
 
-    private boolean run(List<Write> alike, boolean independent) throws SQLException {
-        Sql sql = writeSql.all(alike, independent);
+    private boolean run(List<RowWrite> alike, boolean independent) throws SQLException {
+        ParameterizedSql sql = writeSql.all(alike, independent);
         if (sql != null) {
             return reached(alike, session.write(sql));
         }
@@ -182,9 +188,9 @@ final class Applier {
                 .allMatch(i -> counts[i] == Statement.SUCCESS_NO_INFO || reached(List.of(alike.get(i)), counts[i]));
     }
 
-    private boolean runByCases(List<Write> alike) throws SQLException {
+    private boolean runByCases(List<RowWrite> alike) throws SQLException {
         for (int start = 0; start < alike.size(); start += CASES) {
-            List<Write> some = alike.subList(start, Math.min(alike.size(), start + CASES));
+            List<RowWrite> some = alike.subList(start, Math.min(alike.size(), start + CASES));
             if (!reached(some, session.write(writeSql.updateByCases(some)))) {
                 return false;
             }
@@ -193,10 +199,10 @@ final class Applier {
     }
 
     /** A trigger may route an insert elsewhere, and MySQL can be set not to count a row that stays the same. */
-    static boolean reached(List<Write> alike, long count) {
+    static boolean reached(List<RowWrite> alike, long count) {
         return count == alike.size()
                 || (alike.get(0).kind() == Kind.INSERT && alike.get(0).table().hasTriggers())
-                || (count == 0 && alike.stream().allMatch(Write::mayChangeNothing));
+                || (count == 0 && alike.stream().allMatch(RowWrite::mayChangeNothing));
     }
 
     private void writeCycle(int[] cycle) throws SQLException {

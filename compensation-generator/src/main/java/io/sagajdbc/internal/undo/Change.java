@@ -10,8 +10,15 @@ import java.util.List;
  * @param kind the write that undoes it
  * @param dropped the columns that undoing it would write, but that no longer exist
  */
-record Change(Mapping mapping, int number, Kind kind, Row before, Row after, BitSet increments, List<String> dropped) {
-    Target table() {
+record Change(
+        Mapping mapping,
+        int number,
+        Kind kind,
+        RowValues before,
+        RowValues after,
+        BitSet increments,
+        List<String> dropped) {
+    UndoTable table() {
         return mapping.table;
     }
 

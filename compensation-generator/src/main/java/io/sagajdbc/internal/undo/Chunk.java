@@ -21,7 +21,7 @@ final class Chunk<T> {
         void handle(List<T> items) throws SQLException;
     }
 
-    Chunk(Target table, UndoLimits limits, Handler<T> handler) {
+    Chunk(UndoTable table, UndoLimits limits, Handler<T> handler) {
         this.handler = handler;
         // Each statement on a table without a key is a scan, so there should be few.
         int rows = Math.min(limits.rowsPerStatement(), table.key.isEmpty() ? 10 * MAX_ROWS : MAX_ROWS);

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Undoes steps on one database. Thread-safe. */
 public final class Compensator {
     private final Dialect dialect;
-    private final Definitions definitions = new Definitions();
+    private final TableDefinitionCache definitions = new TableDefinitionCache();
 
     private record Request(IndexedChanges changes, List<TableName> tables, Rules rules, Resolution resolution) {}
 
@@ -52,9 +52,12 @@ public final class Compensator {
                     .filter(name -> !Policy.ignores(name, rules))
                     .toList();
             Request request = new Request(indexed, names, rules, resolution);
-            UndoResult result =
-                    names.size() == 1 ? undoByCache(new Session(connection, dialect, observer, limits), request) : null;
-            return result != null ? result : undoByCatalog(new Session(connection, dialect, observer, limits), request);
+            UndoResult result = names.size() == 1
+                    ? undoByCache(new UndoSession(connection, dialect, observer, limits), request)
+                    : null;
+            return result != null
+                    ? result
+                    : undoByCatalog(new UndoSession(connection, dialect, observer, limits), request);
         }
     }
 
@@ -66,9 +69,9 @@ public final class Compensator {
     }
 
     /** Saves round trips for a step on one table. Returns null, having written nothing, unless the cache is right. */
-    private @Nullable UndoResult undoByCache(Session session, Request request) throws SQLException {
+    private @Nullable UndoResult undoByCache(UndoSession session, Request request) throws SQLException {
         TableName name = request.tables().get(0);
-        Definitions.Definition cached = definitions.cached(name);
+        TableDefinitionCache.Definition cached = definitions.cached(name);
         if (cached == null || cached.table().kind() != Table.Kind.TABLE) {
             return null;
         }
@@ -88,11 +91,11 @@ public final class Compensator {
         }
     }
 
-    private UndoResult undoByCatalog(Session session, Request request) throws SQLException {
-        List<Definitions.Definition> tables = new ArrayList<>();
+    private UndoResult undoByCatalog(UndoSession session, Request request) throws SQLException {
+        List<TableDefinitionCache.Definition> tables = new ArrayList<>();
         for (TableName name : request.tables()) {
             boolean kept = Policy.settlement(request.rules().ofTable(name), request.resolution()) == Rule.KEEP;
-            Definitions.Definition definition = definitions.current(session, name, kept);
+            TableDefinitionCache.Definition definition = definitions.current(session, name, kept);
             if (definition != null && definition.table().kind() == Table.Kind.TABLE) {
                 tables.add(definition);
             } else if (!kept) {
@@ -111,18 +114,18 @@ public final class Compensator {
         return new UndoResult(List.of(new Conflict(table, Map.of(), null, null, null, null, reason)));
     }
 
-    private UndoResult undoWaves(Session session, Request request, List<Definitions.Definition> described)
+    private UndoResult undoWaves(UndoSession session, Request request, List<TableDefinitionCache.Definition> described)
             throws SQLException {
         IndexedChanges changes = request.changes();
         Conflicts conflicts = new Conflicts(dialect.values());
-        Map<TableName, Target> tables = new HashMap<>();
+        Map<TableName, UndoTable> tables = new HashMap<>();
         TableName deferring = null;
-        for (Definitions.Definition definition : described) {
+        for (TableDefinitionCache.Definition definition : described) {
             Table table = definition.table();
             if (!Policy.isIdGenerator(table, request.rules())) {
                 tables.put(
                         definition.name(),
-                        new Target(dialect, table, new Policy(table, request.rules(), request.resolution())));
+                        new UndoTable(dialect, table, new Policy(table, request.rules(), request.resolution())));
                 deferring = definition.deferrable() ? definition.name() : deferring;
             }
         }
@@ -130,7 +133,7 @@ public final class Compensator {
             // The step may have passed through states that only its commit put right. One row cannot have.
             session.execute(changes.rows() > 1 ? "SET CONSTRAINTS ALL DEFERRED" : "SET CONSTRAINTS ALL IMMEDIATE");
         }
-        Step step = new Step(changes, tables, conflicts);
+        UndoStep step = new UndoStep(changes, tables, conflicts);
         while (step.hasNextWave()) {
             new Wave(session, step).undo();
         }
@@ -140,7 +143,7 @@ public final class Compensator {
         return conflicts.result();
     }
 
-    private static void checkDeferred(Session session, TableName table, Conflicts conflicts) throws SQLException {
+    private static void checkDeferred(UndoSession session, TableName table, Conflicts conflicts) throws SQLException {
         try {
             session.execute("SET CONSTRAINTS ALL IMMEDIATE");
         } catch (SQLException e) {

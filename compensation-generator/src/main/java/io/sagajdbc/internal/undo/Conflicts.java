@@ -36,15 +36,15 @@ final class Conflicts {
         add(aboutRow(change, reason));
     }
 
-    void ofColumn(Change change, int column, Row current, String reason) {
+    void ofColumn(Change change, int column, RowValues current, String reason) {
         ColumnShape recorded = change.mapping().recordedShape(column);
         add(new Conflict(
                 change.table().toString(),
                 key(change),
                 recorded.name(),
-                Sql.show(codec, recorded, change.before().get(column)),
-                Sql.show(codec, recorded, change.after().get(column)),
-                Sql.show(codec, change.table().shape(column), current.get(column)),
+                ParameterizedSql.show(codec, recorded, change.before().get(column)),
+                ParameterizedSql.show(codec, recorded, change.after().get(column)),
+                ParameterizedSql.show(codec, change.table().shape(column), current.get(column)),
                 reason));
     }
 
@@ -62,7 +62,7 @@ final class Conflicts {
         missing.remove(identity(insert, insert.after()));
     }
 
-    private static List<Object> identity(Change change, Row image) {
+    private static List<Object> identity(Change change, RowValues image) {
         return List.of(change.table(), image.identity(change.mapping().key));
     }
 
@@ -73,12 +73,14 @@ final class Conflicts {
     /** A row of a table without a key is named by its first few columns. */
     private Map<String, String> key(Change change) {
         Mapping mapping = change.mapping();
-        Row image = change.kind() == Kind.INSERT ? change.before() : change.after();
+        RowValues image = change.kind() == Kind.INSERT ? change.before() : change.after();
         Map<String, String> key = new LinkedHashMap<>();
         for (int column :
                 mapping.key.isEmpty() ? mapping.recorded.stream().limit(8).toList() : mapping.key) {
             ColumnShape shape = mapping.recordedShape(column);
-            key.put(shape.name(), Objects.requireNonNullElse(Sql.show(codec, shape, image.get(column)), "NULL"));
+            key.put(
+                    shape.name(),
+                    Objects.requireNonNullElse(ParameterizedSql.show(codec, shape, image.get(column)), "NULL"));
         }
         return Collections.unmodifiableMap(key);
     }

@@ -22,7 +22,7 @@ final class Cycles {
     private static final int MAX_PARAMETERS = 60_000;
     private static final long MAX_BYTES = 32L << 20;
 
-    private final Session session;
+    private final UndoSession session;
     private final Dependencies dependencies;
     private final WriteSql writeSql;
     private final BitSet unchecked = new BitSet();
@@ -33,17 +33,17 @@ final class Cycles {
 
     /** Gives a write by its number. */
     interface Source {
-        Write get(int index) throws SQLException;
+        RowWrite get(int index) throws SQLException;
     }
 
-    Cycles(Session session, Dependencies dependencies) {
+    Cycles(UndoSession session, Dependencies dependencies) {
         this.session = session;
         this.dependencies = dependencies;
         this.writeSql = new WriteSql(session.dialect);
     }
 
     /** Whether every cycle can be written as it stands, which is better than to pass through other values. */
-    static boolean areAllWritable(Session session, Writes writes, Schedule schedule) throws SQLException {
+    static boolean areAllWritable(UndoSession session, Writes writes, Schedule schedule) throws SQLException {
         int[] order = schedule.order();
         for (int at = 0; at < order.length; ) {
             int[] cycle = schedule.cycleAt(order, at);
@@ -56,12 +56,12 @@ final class Cycles {
     }
 
     /** Returns no writes if they are too many or too large to hold. */
-    private static List<Write> load(int[] cycle, Source source) throws SQLException {
-        List<Write> writes = new ArrayList<>();
+    private static List<RowWrite> load(int[] cycle, Source source) throws SQLException {
+        List<RowWrite> writes = new ArrayList<>();
         long bytes = 0;
         long parameters = 0;
         for (int index : cycle) {
-            Write write = source.get(index);
+            RowWrite write = source.get(index);
             bytes += write.bytes();
             parameters += (write.assigned().size() + 1L) * (write.table().key.size() + 1);
             if (bytes > MAX_BYTES || parameters > MAX_PARAMETERS) {
@@ -72,7 +72,7 @@ final class Cycles {
         return writes;
     }
 
-    private static boolean isWritable(Session session, List<Write> cycle) {
+    private static boolean isWritable(UndoSession session, List<RowWrite> cycle) {
         return !cycle.isEmpty()
                 && (session.undoSql.cycleStyle() != UndoSql.CycleStyle.ONE_UPDATE
                         || cycle.size() == 1
@@ -98,7 +98,7 @@ final class Cycles {
                 .sorted(Comparator.comparingInt(unique::level))
                 .mapToInt(i -> i)
                 .toArray();
-        List<Write> members = load(ordered, writes);
+        List<RowWrite> members = load(ordered, writes);
         if (!isWritable(session, members)) {
             return Violation.CYCLE;
         }
@@ -109,7 +109,7 @@ final class Cycles {
             Arrays.stream(cycle).forEach(index -> unchecked.set(index, violation == null));
             return violation;
         }
-        Sql sql = members.size() == 1
+        ParameterizedSql sql = members.size() == 1
                 ? writeSql.one(members.get(0))
                 : session.undoSql.cycleStyle() == UndoSql.CycleStyle.ONE_UPDATE
                         ? writeSql.updateByCases(members)
@@ -118,8 +118,8 @@ final class Cycles {
     }
 
     /** Each part runs when its rows are first read, which fixes their order. */
-    private Sql asOneStatement(List<Write> writes) {
-        Sql sql = session.sql("");
+    private ParameterizedSql asOneStatement(List<RowWrite> writes) {
+        ParameterizedSql sql = session.sql("");
         StringJoiner parts = new StringJoiner(" UNION ALL ", " SELECT COUNT(*) FROM (", ") AS written");
         for (int i = 0; i < writes.size(); i++) {
             sql.add((i == 0 ? "WITH w" : ", w") + i + " AS (")
@@ -131,33 +131,33 @@ final class Cycles {
     }
 
     /** Unique keys are checked even so. Rows that exchange unique values are therefore taken out and put in again. */
-    private boolean writeUnchecked(List<Write> writes, IntPredicate exchangesUniqueValues) throws SQLException {
-        List<Write> first = new ArrayList<>();
-        List<Write> then = new ArrayList<>();
+    private boolean writeUnchecked(List<RowWrite> writes, IntPredicate exchangesUniqueValues) throws SQLException {
+        List<RowWrite> first = new ArrayList<>();
+        List<RowWrite> then = new ArrayList<>();
         for (int i = 0; i < writes.size(); i++) {
-            Write write = writes.get(i);
+            RowWrite write = writes.get(i);
             if (!exchangesUniqueValues.test(i)) {
                 then.add(write);
                 continue;
             }
-            Target table = write.table();
+            UndoTable table = write.table();
             Optional<Found> found = table.key.isEmpty()
                     ? Optional.of(new Found(write.from(), null))
-                    : new RowFinder(session)
+                    : new CurrentRowReader(session)
                             .byKey(table, table.key, List.of(write.from()), table.stored)
                             .get(0);
             if (found.isEmpty()) {
                 return false;
             }
-            Row whole = found.get().row().copy();
+            RowValues whole = found.get().row().copy();
             write.assigned().forEach(column -> whole.set(column, write.to().get(column)));
-            first.add(Write.delete(table, write.change(), found.get()));
-            then.add(Write.insert(table, write.change(), whole, table.stored, true));
+            first.add(RowWrite.delete(table, write.change(), found.get()));
+            then.add(RowWrite.insert(table, write.change(), whole, table.stored, true));
         }
         first.addAll(then);
         session.execute(session.undoSql.checkForeignKeys(false));
         try {
-            for (Write write : first) {
+            for (RowWrite write : first) {
                 if (!Applier.reached(List.of(write), session.write(writeSql.one(write)))) {
                     return false;
                 }
@@ -171,8 +171,8 @@ final class Cycles {
     /** Does the checks that the database skipped, once every write has been made. */
     void checkReferences(Conflicts conflicts) throws SQLException {
         for (int index = unchecked.nextSetBit(0); index >= 0; index = unchecked.nextSetBit(index + 1)) {
-            Write write = source.get(index);
-            Target table = write.table();
+            RowWrite write = source.get(index);
+            UndoTable table = write.table();
             for (ForeignKey key : table.table.references()) {
                 List<Integer> columns = table.positions(key.childColumns());
                 if (write.takes(columns)) {
@@ -188,13 +188,14 @@ final class Cycles {
         }
     }
 
-    private void reportOrphans(Conflicts conflicts, ForeignKey key, Target table, List<Integer> columns, Row value)
+    private void reportOrphans(
+            Conflicts conflicts, ForeignKey key, UndoTable table, List<Integer> columns, RowValues value)
             throws SQLException {
         Dialect dialect = session.dialect;
         List<String> references = key.childColumns().stream()
                 .map(column -> "c." + dialect.quote(column))
                 .toList();
-        Sql query = session.sql("SELECT 1 FROM " + dialect.quote(key.child()) + " c LEFT JOIN "
+        ParameterizedSql query = session.sql("SELECT 1 FROM " + dialect.quote(key.child()) + " c LEFT JOIN "
                         + dialect.quote(key.parent()) + " p ON " + Referrers.joined(dialect, key) + " WHERE ")
                 .isAmong(references, table, columns, List.of(value))
                 .add(" AND p." + dialect.quote(key.parentColumns().get(0)) + " IS NULL LIMIT 1" + session.forShare());

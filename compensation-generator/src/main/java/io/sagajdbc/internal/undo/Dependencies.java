@@ -13,14 +13,14 @@ final class Dependencies {
     private static final long PROVIDED = 2;
 
     private final Writes writes;
-    private final List<Link> links;
+    private final List<ForeignKeyEdge> links;
     private final HashCounts otherSpellings;
     /** The parent whose {@code ON UPDATE CASCADE} moves a child's reference, by link and child. */
     private final HashCounts carriers = new HashCounts();
 
     private final BitSet carried = new BitSet();
 
-    Dependencies(Writes writes, List<Link> links, HashCounts otherSpellings) {
+    Dependencies(Writes writes, List<ForeignKeyEdge> links, HashCounts otherSpellings) {
         this.writes = writes;
         this.links = links;
         this.otherSpellings = otherSpellings;
@@ -35,9 +35,9 @@ final class Dependencies {
         return schedule(List.of());
     }
 
-    private Schedule schedule(List<Link> followed) throws SQLException {
+    private Schedule schedule(List<ForeignKeyEdge> followed) throws SQLException {
         Graph graph = new Graph(writes.size());
-        for (Target table : writes.tables()) {
+        for (UndoTable table : writes.tables()) {
             if (writes.size() > 1
                     && writes.hasOtherThan(table, Kind.INSERT)
                     && writes.hasOtherThan(table, Kind.DELETE)) {
@@ -46,13 +46,13 @@ final class Dependencies {
                 }
             }
         }
-        for (Link link : followed) {
+        for (ForeignKeyEdge link : followed) {
             orderByForeignKey(graph, link);
         }
         return new Schedule(graph, writes);
     }
 
-    private void orderByUniqueKey(Graph graph, Target table, List<Integer> key) throws SQLException {
+    private void orderByUniqueKey(Graph graph, UndoTable table, List<Integer> key) throws SQLException {
         HashCounts releasers = new HashCounts();
         writes.forEach(each -> touches(each, table, key) && each.kind() != Kind.INSERT, (index, write) -> {
             if (write.releases(key)) {
@@ -67,7 +67,7 @@ final class Dependencies {
         });
     }
 
-    private void orderByForeignKey(Graph graph, Link link) throws SQLException {
+    private void orderByForeignKey(Graph graph, ForeignKeyEdge link) throws SQLException {
         HashCounts parents = new HashCounts();
         BitSet cascading = new BitSet();
         writes.forEach(each -> touches(each, link.parent(), link.parentColumns()), (index, write) -> {
@@ -105,7 +105,7 @@ final class Dependencies {
         });
     }
 
-    private static boolean touches(Write.Signature signature, Target table, List<Integer> columns) {
+    private static boolean touches(RowWrite.Signature signature, UndoTable table, List<Integer> columns) {
         return signature.table().equals(table)
                 && (signature.kind() != Kind.UPDATE || !Collections.disjoint(signature.assigned(), columns));
     }
@@ -119,16 +119,16 @@ final class Dependencies {
      *
      * @param cascaded tells the writes that have been made with foreign keys in force
      */
-    Write afterCascades(int index, IntPredicate cascaded) throws SQLException {
-        Write write = writes.get(index);
+    RowWrite afterCascades(int index, IntPredicate cascaded) throws SQLException {
+        RowWrite write = writes.get(index);
         if (!carried.get(index)) {
             return write;
         }
-        Row from = write.from().copy();
-        for (Link link : links) {
+        RowValues from = write.from().copy();
+        for (ForeignKeyEdge link : links) {
             int carrier = carriers.index(HashCounts.hash(link.seed(), index));
             if (carrier >= 0 && cascaded.test(carrier)) {
-                Row parent = writes.get(carrier).to();
+                RowValues parent = writes.get(carrier).to();
                 for (int i = 0; i < link.childColumns().size(); i++) {
                     from.set(
                             link.childColumns().get(i),

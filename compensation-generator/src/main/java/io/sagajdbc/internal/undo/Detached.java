@@ -15,9 +15,9 @@ final class Detached implements AutoCloseable {
 
     final Writes last = new Writes();
 
-    void fill(Writes writes, Schedule schedule, List<Link> links) throws SQLException {
+    void fill(Writes writes, Schedule schedule, List<ForeignKeyEdge> links) throws SQLException {
         for (int index = 0; index < writes.size(); index++) {
-            Write write = writes.get(index);
+            RowWrite write = writes.get(index);
             main.add(schedule.isInCycle(index) && !write.table().key.isEmpty() ? detach(write, links) : write);
             if (writes.isCancelled(index)) {
                 main.cancel(index);
@@ -25,10 +25,10 @@ final class Detached implements AutoCloseable {
         }
     }
 
-    private Write detach(Write write, List<Link> links) throws SQLException {
-        Row from = write.from().copy();
-        Row to = write.to().copy();
-        for (Link link : links) {
+    private RowWrite detach(RowWrite write, List<ForeignKeyEdge> links) throws SQLException {
+        RowValues from = write.from().copy();
+        RowValues to = write.to().copy();
+        for (ForeignKeyEdge link : links) {
             if (link.child().equals(write.table()) && !write.from().same(write.to(), link.childColumns())) {
                 loosen(from, link, write.kind() == Kind.DELETE);
                 loosen(to, link, write.kind() == Kind.INSERT);
@@ -39,8 +39,8 @@ final class Detached implements AutoCloseable {
         return write.with(from, to);
     }
 
-    private static void loosen(Row row, Link link, boolean mayRestOnItself) {
-        Target table = link.child();
+    private static void loosen(RowValues row, ForeignKeyEdge link, boolean mayRestOnItself) {
+        UndoTable table = link.child();
         List<Integer> columns = link.childColumns();
         List<Integer> nullable = columns.stream()
                 .filter(column -> table.column(column).nullable() && isFree(table, column))
@@ -56,7 +56,7 @@ final class Detached implements AutoCloseable {
     }
 
     /** Whether a column can pass through another value without losing the row or disturbing its children. */
-    private static boolean isFree(Target table, int column) {
+    private static boolean isFree(UndoTable table, int column) {
         String name = table.shape(column).name();
         return !table.key.contains(column)
                 && !table.column(column).computed()
@@ -64,13 +64,13 @@ final class Detached implements AutoCloseable {
                         .noneMatch(key -> key.parentColumns().contains(name));
     }
 
-    private static void move(Writes phase, Write write, Row from, Row to) throws SQLException {
-        Target table = write.table();
+    private static void move(Writes phase, RowWrite write, RowValues from, RowValues to) throws SQLException {
+        UndoTable table = write.table();
         List<Integer> assigned = new ArrayList<>(table.structural);
         assigned.removeIf(column -> from.same(to, column));
         if (!assigned.isEmpty()) {
             table.autoUpdated.stream().filter(write.assigned()::contains).forEach(assigned::add);
-            phase.add(Write.update(table, write.change(), new Found(from, null), to, assigned, false));
+            phase.add(RowWrite.update(table, write.change(), new Found(from, null), to, assigned, false));
         }
     }
 

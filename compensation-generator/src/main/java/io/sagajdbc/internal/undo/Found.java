@@ -7,4 +7,4 @@ import org.jspecify.annotations.Nullable;
  *
  * @param address where it is, if its table has no key and the database can say
  */
-record Found(Row row, @Nullable String address) {}
+record Found(RowValues row, @Nullable String address) {}

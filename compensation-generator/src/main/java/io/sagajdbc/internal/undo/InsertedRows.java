@@ -10,26 +10,26 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides about rows that the step inserted and that are still there: each goes, unless it has been edited. */
 final class InsertedRows {
-    private final Session session;
+    private final UndoSession session;
     private final Conflicts conflicts;
     private final Writes writes;
-    private final Map<List<Object>, Row> initialValues = new HashMap<>();
+    private final Map<List<Object>, RowValues> initialValues = new HashMap<>();
 
-    InsertedRows(Session session, Conflicts conflicts, Writes writes) {
+    InsertedRows(UndoSession session, Conflicts conflicts, Writes writes) {
         this.session = session;
         this.conflicts = conflicts;
         this.writes = writes;
     }
 
     /** Whether a difference in a column shows that someone has written, and is not mere bookkeeping. */
-    static boolean counts(Target table, int column) {
+    static boolean counts(UndoTable table, int column) {
         return !table.column(column).autoUpdated()
                 && !table.policy.is(column, Rule.IGNORE)
                 && !table.policy.is(column, Rule.VERSION);
     }
 
     void plan(Change change, Found found) throws SQLException {
-        Target table = change.table();
+        UndoTable table = change.table();
         boolean goes = true;
         for (int column : table.stored) {
             Rule rule = table.policy.onConflict(column);
@@ -42,12 +42,12 @@ final class InsertedRows {
             }
         }
         if (goes) {
-            writes.add(Write.delete(table, change.number(), found));
+            writes.add(RowWrite.delete(table, change.number(), found));
         }
     }
 
     /** Says how a column is not as the step left it, or returns null. */
-    private @Nullable String edit(Change change, Row current, int column) throws SQLException {
+    private @Nullable String edit(Change change, RowValues current, int column) throws SQLException {
         Mapping mapping = change.mapping();
         if (mapping.retyped(column)) {
             return Planner.retyped(mapping, column);
@@ -60,9 +60,9 @@ final class InsertedRows {
                 : "a column added since the step inserted the row has been filled in";
     }
 
-    private Row initialValue(Target table, int column) throws SQLException {
+    private RowValues initialValue(UndoTable table, int column) throws SQLException {
         List<Object> key = List.of(table, column);
-        Row initial = initialValues.get(key);
+        RowValues initial = initialValues.get(key);
         if (initial == null) {
             initial = readInitialValue(table, column);
             initialValues.put(key, initial);
@@ -70,7 +70,7 @@ final class InsertedRows {
         return initial;
     }
 
-    private Row readInitialValue(Target table, int column) throws SQLException {
+    private RowValues readInitialValue(UndoTable table, int column) throws SQLException {
         String expression = session.undoSql.initialValue(
                 session.connection, table.table.name(), table.column(column), table.sql(column));
         if (expression == null) {

@@ -44,16 +44,16 @@ final class Listing {
                 .toList();
         Table table =
                 new Table(shape.name(), Table.Kind.TABLE, columns, key, List.of(), List.of(), List.of(), List.of());
-        return new Mapping(new Target(dialect, table, new Policy(table, Rules.NONE, Resolution.BY_RULES)), shape);
+        return new Mapping(new UndoTable(dialect, table, new Policy(table, Rules.NONE, Resolution.BY_RULES)), shape);
     }
 
-    private Sql inverse(Change change) {
-        Target table = change.table();
+    private ParameterizedSql inverse(Change change) {
+        UndoTable table = change.table();
         if (change.kind() == Kind.INSERT) {
             return new WriteSql(dialect)
-                    .one(Write.insert(table, change.number(), change.before(), table.stored, false));
+                    .one(RowWrite.insert(table, change.number(), change.before(), table.stored, false));
         }
-        Sql sql = new Sql(dialect.values())
+        ParameterizedSql sql = new ParameterizedSql(dialect.values())
                 .add((change.kind() == Kind.DELETE ? "DELETE FROM " : "UPDATE ") + table.sql());
         if (change.kind() == Kind.UPDATE) {
             addAssignments(sql, change);
@@ -70,8 +70,8 @@ final class Listing {
         return sql.add(table.key.isEmpty() ? " /* one such row */" : "");
     }
 
-    private static void addAssignments(Sql sql, Change change) {
-        Target table = change.table();
+    private static void addAssignments(ParameterizedSql sql, Change change) {
+        UndoTable table = change.table();
         String separator = " SET ";
         for (int column : change.changed()) {
             sql.add(separator + table.sql(column) + " = ");

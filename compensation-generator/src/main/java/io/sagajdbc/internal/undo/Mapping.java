@@ -10,7 +10,7 @@ import java.util.List;
 
 /** How the columns of recorded images lie in their table as it is now. */
 final class Mapping {
-    final Target table;
+    final UndoTable table;
     final TableShape shape;
     /** The recorded columns that still exist and can be written. */
     final List<Integer> recorded;
@@ -20,7 +20,7 @@ final class Mapping {
     private final int[] positions;
     private final BitSet retyped = new BitSet();
 
-    Mapping(Target table, TableShape shape) {
+    Mapping(UndoTable table, TableShape shape) {
         this.table = table;
         this.shape = shape;
         this.positions = shape.columns().stream()
@@ -57,8 +57,8 @@ final class Mapping {
         Kind kind = Kind.undoing(change);
         var before = change.before();
         var after = change.after();
-        Row mappedBefore = table.emptyRow();
-        Row mappedAfter = table.emptyRow();
+        RowValues mappedBefore = table.emptyRow();
+        RowValues mappedAfter = table.emptyRow();
         BitSet increments = new BitSet(0);
         List<String> dropped = new ArrayList<>(0);
         for (int i = 0; i < positions.length; i++) {

@@ -16,16 +16,16 @@ final class Planner {
     private final Conflicts conflicts;
     private final Writes writes;
     private final UndoLimits limits;
-    private final RowFinder finder;
+    private final CurrentRowReader finder;
     private final InsertedRows insertedRows;
     private final UpdatedRows updatedRows;
     private final Map<List<Object>, Chunk<Change>> waiting = new LinkedHashMap<>();
 
-    Planner(Session session, Step step, Writes writes) {
+    Planner(UndoSession session, UndoStep step, Writes writes) {
         this.conflicts = step.conflicts;
         this.writes = writes;
         this.limits = session.limits;
-        this.finder = new RowFinder(session);
+        this.finder = new CurrentRowReader(session);
         this.insertedRows = new InsertedRows(session, conflicts, writes);
         this.updatedRows = new UpdatedRows(conflicts, step.history, writes);
     }
@@ -98,7 +98,7 @@ final class Planner {
                 }
             }
         }
-        writes.add(Write.insert(mapping.table, change.number(), change.before(), mapping.recorded, retyped));
+        writes.add(RowWrite.insert(mapping.table, change.number(), change.before(), mapping.recorded, retyped));
     }
 
     private void plan(List<Change> changes) throws SQLException {
@@ -129,10 +129,10 @@ final class Planner {
 
     private List<Optional<Found>> find(List<Change> changes) throws SQLException {
         Mapping mapping = changes.get(0).mapping();
-        Target table = mapping.table;
+        UndoTable table = mapping.table;
         Set<Integer> columns = new HashSet<>(table.structural);
         columns.addAll(changes.get(0).kind() == Kind.DELETE ? table.stored : UpdatedRows.columnsToRead(changes));
-        List<Row> images = changes.stream().map(Change::after).toList();
+        List<RowValues> images = changes.stream().map(Change::after).toList();
         if (!mapping.key.isEmpty()) {
             return finder.byKey(table, mapping.key, images, columns);
         }

@@ -20,8 +20,8 @@ final class Presumption {
     /** The classes of SQLState that a query gets for naming a table, a column or a type that has since changed. */
     private static final Pattern SIGNS_OF_DDL = Pattern.compile("(0A|21|22|3F|42).*");
 
-    private final Session session;
-    private final Definitions.Definition definition;
+    private final UndoSession session;
+    private final TableDefinitionCache.Definition definition;
     private final IndexedChanges changes;
 
     /** The definition is outdated. Nothing has been written, and the transaction can go on. */
@@ -29,7 +29,7 @@ final class Presumption {
         private static final long serialVersionUID = 1L;
     }
 
-    Presumption(Session session, Definitions.Definition definition, IndexedChanges changes) {
+    Presumption(UndoSession session, TableDefinitionCache.Definition definition, IndexedChanges changes) {
         this.session = session;
         this.definition = definition;
         this.changes = changes;
@@ -38,12 +38,12 @@ final class Presumption {
     void confirm() throws SQLException {
         if (!definition
                 .version()
-                .equals(Definitions.heldVersion(session, definition.name(), definition.writeLock(), true))) {
+                .equals(TableDefinitionCache.heldVersion(session, definition.name(), definition.writeLock(), true))) {
             throw new Outdated();
         }
     }
 
-    void queryAndConfirm(Sql query, Session.RowHandler handler) throws SQLException {
+    void queryAndConfirm(ParameterizedSql query, UndoSession.RowHandler handler) throws SQLException {
         boolean guarded = session.dialect.behavior().has(ConnectionTrait.ERRORS_ABORT_TRANSACTION);
         boolean holds;
         try {
@@ -70,15 +70,17 @@ final class Presumption {
         }
     }
 
-    private boolean holdsAfter(String first, Sql query, Session.RowHandler handler) throws SQLException {
+    private boolean holdsAfter(String first, ParameterizedSql query, UndoSession.RowHandler handler)
+            throws SQLException {
         TableName name = definition.name();
         String stampQuery = definition.stampQuery();
         if (stampQuery == null) {
             return definition
                     .version()
-                    .equals(Definitions.queryThenVersion(session, first, query, handler, name, definition.writeLock()));
+                    .equals(TableDefinitionCache.queryThenVersion(
+                            session, first, query, handler, name, definition.writeLock()));
         }
-        String stamp = Definitions.queryThenAsk(session, first, query, handler, stampQuery, name);
+        String stamp = TableDefinitionCache.queryThenAsk(session, first, query, handler, stampQuery, name);
         if (stamp != null && definition.stamps().get(stamp) != null) {
             return true;
         }

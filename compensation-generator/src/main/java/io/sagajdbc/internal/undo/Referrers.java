@@ -18,16 +18,16 @@ import org.jspecify.annotations.Nullable;
  * given up, each of its children must be one that the compensation itself takes away.
  */
 final class Referrers {
-    private final Session session;
-    private final Step step;
+    private final UndoSession session;
+    private final UndoStep step;
     private final Writes writes;
-    private final List<Link> links;
+    private final List<ForeignKeyEdge> links;
     private final HashCounts otherSpellings = new HashCounts();
     private boolean cancelledAny;
 
-    private record Parent(int index, Write write) {}
+    private record Parent(int index, RowWrite write) {}
 
-    Referrers(Session session, Step step, Writes writes, List<Link> links) {
+    Referrers(UndoSession session, UndoStep step, Writes writes, List<ForeignKeyEdge> links) {
         this.session = session;
         this.step = step;
         this.writes = writes;
@@ -48,7 +48,7 @@ final class Referrers {
     HashCounts check() throws SQLException {
         do {
             cancelledAny = false;
-            for (Target table : writes.tables()) {
+            for (UndoTable table : writes.tables()) {
                 for (ForeignKey key : table.table.referencedBy()) {
                     check(table, key);
                 }
@@ -57,11 +57,11 @@ final class Referrers {
         return otherSpellings;
     }
 
-    private void check(Target table, ForeignKey key) throws SQLException {
+    private void check(UndoTable table, ForeignKey key) throws SQLException {
         if (!cascades(key, Kind.DELETE) && !cascades(key, Kind.UPDATE)) {
             return;
         }
-        Link link =
+        ForeignKeyEdge link =
                 links.stream().filter(each -> each.key().equals(key)).findAny().orElse(null);
         HashCounts leaving = new HashCounts();
         if (link != null && writes.hasOtherThan(table, Kind.INSERT)) {
@@ -82,9 +82,9 @@ final class Referrers {
     }
 
     /** The parents are locked, so every child that is going to commit has done so. */
-    private void compare(List<Parent> parents, ForeignKey key, @Nullable Link link, HashCounts leaving)
+    private void compare(List<Parent> parents, ForeignKey key, @Nullable ForeignKeyEdge link, HashCounts leaving)
             throws SQLException {
-        Target table = parents.get(0).write().table();
+        UndoTable table = parents.get(0).write().table();
         List<Integer> columns = table.positions(key.parentColumns());
         Map<List<Optional<ByteBuffer>>, Parent> byValue = new HashMap<>();
         parents.forEach(parent -> byValue.put(parent.write().from().identity(columns), parent));
@@ -92,7 +92,7 @@ final class Referrers {
         if (link != null) {
             forms.addAll(link.child().forms("c.", link.childColumns()));
         }
-        Sql query = session.sql("SELECT " + String.join(", ", forms) + " FROM " + table.sql() + " p JOIN "
+        ParameterizedSql query = session.sql("SELECT " + String.join(", ", forms) + " FROM " + table.sql() + " p JOIN "
                         + (link == null
                                 ? session.dialect.quote(key.child())
                                 : link.child().sql()) + " c ON " + joined(session.dialect, key) + " WHERE ")
@@ -134,7 +134,7 @@ final class Referrers {
     private void cancel(Parent parent, ForeignKey key) throws SQLException {
         writes.cancel(parent.index());
         cancelledAny = true;
-        Target table = parent.write().table();
+        UndoTable table = parent.write().table();
         boolean kept = parent.write().kind() == Kind.DELETE
                 ? table.policy.onRowConflict() == Rule.KEEP
                 : table.positions(key.parentColumns()).stream()

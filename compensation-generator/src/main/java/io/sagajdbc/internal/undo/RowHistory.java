@@ -14,21 +14,21 @@ import org.jspecify.annotations.Nullable;
  */
 final class RowHistory {
     private final IndexedChanges changes;
-    private final Step step;
+    private final UndoStep step;
     private final BitSet passedOver = new BitSet();
     /** By column: the changes that are to leave it as it is. */
     private final Map<Integer, BitSet> left = new HashMap<>();
     /** By change: the number of the same row's change in an earlier statement, or -1. */
     private int @Nullable [] earlier;
 
-    RowHistory(IndexedChanges changes, Step step) {
+    RowHistory(IndexedChanges changes, UndoStep step) {
         this.changes = changes;
         this.step = step;
     }
 
     /** Returns the row as the step's first update of this column found it, or null if the step inserted it. */
     @Nullable
-    Row original(Change update, int column) throws SQLException {
+    RowValues original(Change update, int column) throws SQLException {
         Change first = update;
         for (Change each = previous(update); each != null; each = previous(each)) {
             if (each.kind() != Kind.UPDATE) {
@@ -105,7 +105,7 @@ final class RowHistory {
         return key.isEmpty() || key.contains(-1) ? null : change;
     }
 
-    private static long key(Change change, Row row) {
+    private static long key(Change change, RowValues row) {
         return row.hash(change.table().seed, change.mapping().key);
     }
 }

@@ -11,24 +11,24 @@ import java.util.stream.Stream;
 
 /** Applies the rules to a write that the database will not take. */
 final class Settler {
-    private final Session session;
-    private final Step step;
+    private final UndoSession session;
+    private final UndoStep step;
     private final boolean followsRules;
 
     /** Takes {@code followsRules} false where a row has been half written, and so cannot be left as it is. */
-    Settler(Session session, Step step, boolean followsRules) {
+    Settler(UndoSession session, UndoStep step, boolean followsRules) {
         this.session = session;
         this.step = step;
         this.followsRules = followsRules;
     }
 
     /** Whether {@link #settle} would report a conflict without using the database. */
-    boolean onlyReports(Write write) {
+    boolean onlyReports(RowWrite write) {
         return write.kind() != Kind.INSERT && write.table().policy.alwaysParks();
     }
 
     /** Returns whether the row has been put back in some other way. If not, it is kept as it is, or reported. */
-    boolean settle(Write write, Violation violation) throws SQLException {
+    boolean settle(RowWrite write, Violation violation) throws SQLException {
         if (followsRules && violation == Violation.FOREIGN_KEY && step.postpone(write)) {
             return false;
         }
@@ -45,11 +45,11 @@ final class Settler {
         if (rule == Rule.KEEP) {
             return false;
         }
-        Target table = write.table();
+        UndoTable table = write.table();
         if (write.kind() == Kind.INSERT && violation == Violation.UNIQUE && !table.key.isEmpty()) {
             Set<Integer> columns = new HashSet<>(table.stored);
             columns.addAll(table.structural);
-            Optional<Found> holder = new RowFinder(session)
+            Optional<Found> holder = new CurrentRowReader(session)
                     .byKey(table, table.key, List.of(write.to()), columns)
                     .get(0);
             if (holder.isPresent()) {
@@ -60,7 +60,7 @@ final class Settler {
         return false;
     }
 
-    void settleBlocked(Write write, boolean mayPostpone) throws SQLException {
+    void settleBlocked(RowWrite write, boolean mayPostpone) throws SQLException {
         // Where there is a conflict already, it is most likely the cause, and this would only bury it.
         if (!(followsRules && mayPostpone && step.postpone(write)) && !step.conflicts.hasAnyCertain()) {
             Change change = step.change(write.change());
@@ -79,7 +79,7 @@ final class Settler {
         return followsRules && change.kind() == Kind.INSERT && step.history.passOverIfTransient(change);
     }
 
-    private static String reason(Write write, Violation violation) {
+    private static String reason(RowWrite write, Violation violation) {
         String what = switch (write.kind()) {
             case DELETE -> "the row that the step inserted cannot be deleted: ";
             case UPDATE -> "the row that the step changed cannot be changed back: ";
@@ -88,8 +88,8 @@ final class Settler {
         return what + violation.reason;
     }
 
-    private boolean settleTakenKey(Write write, Change change, Found holder, Rule rule) throws SQLException {
-        Target table = write.table();
+    private boolean settleTakenKey(RowWrite write, Change change, Found holder, Rule rule) throws SQLException {
+        UndoTable table = write.table();
         List<Integer> differing = write.assigned().stream()
                 .filter(column -> !holder.row().same(write.to(), column))
                 .toList();
@@ -97,7 +97,7 @@ final class Settler {
             List<Integer> assigned = Stream.concat(differing.stream(), table.autoUpdated.stream())
                     .distinct()
                     .toList();
-            Write overwrite = Write.update(table, write.change(), holder, write.to(), assigned, false);
+            RowWrite overwrite = RowWrite.update(table, write.change(), holder, write.to(), assigned, false);
             boolean cascades = table.table.referencedBy().stream()
                     .anyMatch(key -> Referrers.cascades(key, Kind.UPDATE)
                             && overwrite.releases(table.positions(key.parentColumns())));
@@ -115,7 +115,7 @@ final class Settler {
     }
 
     /** The database does not say which column is at fault, so each that a rule covers is tried, and then all. */
-    private boolean settleUpdate(Write write, Change change, Violation violation) throws SQLException {
+    private boolean settleUpdate(RowWrite write, Change change, Violation violation) throws SQLException {
         Policy policy = write.table().policy;
         List<Integer> counted = counted(write);
         List<Integer> amendable = counted.stream()
@@ -129,7 +129,7 @@ final class Settler {
             choices.add(amendable);
         }
         for (List<Integer> choice : choices) {
-            Write amended = amend(write, change, choice);
+            RowWrite amended = amend(write, change, choice);
             if (counted(amended).isEmpty()) {
                 return false;
             }
@@ -142,9 +142,9 @@ final class Settler {
         return false;
     }
 
-    private void report(Write write, Change change, Violation violation) {
+    private void report(RowWrite write, Change change, Violation violation) {
         // Only a column whose present value is at hand is named, and one that another writer has touched goes first.
-        Target table = write.table();
+        UndoTable table = write.table();
         Optional<Integer> suspect = counted(write).stream()
                 .filter(column -> table.column(column).exactNumber() || table.structural.contains(column))
                 .min(Comparator.comparing((Integer column) -> write.from().same(change.after(), column))
@@ -156,14 +156,14 @@ final class Settler {
         }
     }
 
-    private static List<Integer> counted(Write write) {
+    private static List<Integer> counted(RowWrite write) {
         return write.assigned().stream()
                 .filter(column -> InsertedRows.counts(write.table(), column))
                 .toList();
     }
 
-    private static Write amend(Write write, Change change, List<Integer> columns) {
-        Row to = write.to().copy();
+    private static RowWrite amend(RowWrite write, Change change, List<Integer> columns) {
+        RowValues to = write.to().copy();
         List<Integer> assigned = new ArrayList<>(write.assigned());
         for (Integer column : columns) {
             boolean kept = write.table().policy.onConflict(column) == Rule.KEEP;
@@ -172,11 +172,12 @@ final class Settler {
                 assigned.remove(column);
             }
         }
-        return new Write(write.table(), write.change(), Kind.UPDATE, write.from(), to, assigned, write.address(), true);
+        return new RowWrite(
+                write.table(), write.change(), Kind.UPDATE, write.from(), to, assigned, write.address(), true);
     }
 
-    private boolean succeeds(Write write) throws SQLException {
-        Sql sql = new WriteSql(session.dialect).one(write);
+    private boolean succeeds(RowWrite write) throws SQLException {
+        ParameterizedSql sql = new WriteSql(session.dialect).one(write);
         return session.attempt(true, () -> Applier.reached(List.of(write), session.write(sql))) == null;
     }
 }

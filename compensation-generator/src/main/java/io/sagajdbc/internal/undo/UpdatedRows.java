@@ -25,7 +25,7 @@ final class UpdatedRows {
     /** Returns the columns that {@link #plan} needs of the rows of some changes with one mapping. */
     static Set<Integer> columnsToRead(List<Change> changes) {
         Mapping mapping = changes.get(0).mapping();
-        Target table = mapping.table;
+        UndoTable table = mapping.table;
         Set<Integer> columns = new HashSet<>(table.autoUpdated);
         changes.forEach(change -> columns.addAll(change.changed()));
         if (mustReinsert(table, columns)) {
@@ -38,21 +38,21 @@ final class UpdatedRows {
         return columns;
     }
 
-    private static List<Integer> versions(Target table) {
+    private static List<Integer> versions(UndoTable table) {
         return table.stored.stream()
                 .filter(column -> table.policy.is(column, Rule.VERSION))
                 .toList();
     }
 
     /** An identity that is always generated takes a given value only in an insert. */
-    private static boolean mustReinsert(Target table, Collection<Integer> assigned) {
+    private static boolean mustReinsert(UndoTable table, Collection<Integer> assigned) {
         return assigned.stream().anyMatch(column -> table.column(column).alwaysIdentity());
     }
 
     void plan(Change change, Found found) throws SQLException {
-        Target table = change.table();
-        Row current = found.row();
-        Row wanted = current.copy();
+        UndoTable table = change.table();
+        RowValues current = found.row();
+        RowValues wanted = current.copy();
         Set<Integer> assigned = new TreeSet<>();
         boolean doubtful = false;
         for (int column : change.changed()) {
@@ -75,22 +75,22 @@ final class UpdatedRows {
         for (int column : versions(table)) {
             BigDecimal version = table.column(column).exactNumber() ? current.number(column) : null;
             if (version != null) {
-                wanted.set(column, Row.form(version.add(BigDecimal.ONE)));
+                wanted.set(column, RowValues.form(version.add(BigDecimal.ONE)));
                 assigned.add(column);
             } else {
                 assigned.remove(column);
             }
         }
         if (mustReinsert(table, assigned)) {
-            writes.add(Write.delete(table, change.number(), found));
-            writes.add(Write.insert(table, change.number(), wanted, table.stored, doubtful));
+            writes.add(RowWrite.delete(table, change.number(), found));
+            writes.add(RowWrite.insert(table, change.number(), wanted, table.stored, doubtful));
         } else if (!assigned.isEmpty()) {
-            writes.add(Write.update(table, change.number(), found, wanted, List.copyOf(assigned), doubtful));
+            writes.add(RowWrite.update(table, change.number(), found, wanted, List.copyOf(assigned), doubtful));
         }
     }
 
     /** A stamp can be too coarse to show another writer, so the other recorded columns are asked too. */
-    private static boolean isUntouched(Change change, Row current) {
+    private static boolean isUntouched(Change change, RowValues current) {
         Mapping mapping = change.mapping();
         return mapping.recorded.stream()
                 .filter(column -> InsertedRows.counts(mapping.table, column)
@@ -99,7 +99,7 @@ final class UpdatedRows {
     }
 
     /** Returns the value that a changed column should get: its current one if it is to be left, or conflicts. */
-    private byte @Nullable [] decide(Change change, Row current, int column) throws SQLException {
+    private byte @Nullable [] decide(Change change, RowValues current, int column) throws SQLException {
         Policy policy = change.table().policy;
         String reason;
         if (history.isLeft(change, column)) {
@@ -111,7 +111,7 @@ final class UpdatedRows {
         } else if (isDifference(change, column)) {
             BigDecimal rest = withoutDifference(change, current, column);
             if (rest != null) {
-                return Row.form(rest);
+                return RowValues.form(rest);
             }
             reason = "the step added to this column, which no longer holds a number";
         } else if (needsNoUndoing(change, current, column)) {
@@ -129,13 +129,13 @@ final class UpdatedRows {
     }
 
     /** Whether the column is back where the step found it, or the step itself had put it back there. */
-    private boolean needsNoUndoing(Change change, Row current, int column) throws SQLException {
+    private boolean needsNoUndoing(Change change, RowValues current, int column) throws SQLException {
         // The compensation's own cascades and triggers lead a column back through the states that it passed.
-        Target table = change.table();
+        UndoTable table = change.table();
         if (current.same(change.before(), column) && (table.hasTriggers() || table.structural.contains(column))) {
             return true;
         }
-        Row original = history.original(change, column);
+        RowValues original = history.original(change, column);
         boolean back = original != null && (original.same(current, column) || original.same(change.after(), column));
         if (back) {
             history.leave(change, column);
@@ -144,14 +144,14 @@ final class UpdatedRows {
     }
 
     private static boolean isDifference(Change change, int column) {
-        Target table = change.table();
+        UndoTable table = change.table();
         return table.column(column).exactNumber()
                 && (change.increments().get(column) || table.policy.is(column, Rule.COUNTER))
                 && change.before().number(column) != null
                 && change.after().number(column) != null;
     }
 
-    private static @Nullable BigDecimal withoutDifference(Change change, Row current, int column) {
+    private static @Nullable BigDecimal withoutDifference(Change change, RowValues current, int column) {
         BigDecimal before = change.before().number(column);
         BigDecimal after = change.after().number(column);
         BigDecimal now = current.number(column);

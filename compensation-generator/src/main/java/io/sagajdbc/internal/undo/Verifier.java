@@ -11,45 +11,45 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads rows back after they were written, wherever a trigger, a cascade or a conversion could have had a say. */
 final class Verifier {
-    private final Step step;
-    private final Session session;
+    private final UndoStep step;
+    private final UndoSession session;
 
-    Verifier(Session session, Step step) {
+    Verifier(UndoSession session, UndoStep step) {
         this.step = step;
         this.session = session;
     }
 
     /** Takes {@code all} true if there is doubt about every write. */
     void verify(Writes writes, boolean all) throws SQLException {
-        Map<Write.Signature, Chunk<Write>> chunks = new LinkedHashMap<>();
+        Map<RowWrite.Signature, Chunk<RowWrite>> chunks = new LinkedHashMap<>();
         writes.forEach(
                 each -> each.kind() != Kind.DELETE && (all || isDoubtful(each)),
                 (index, write) -> chunks.computeIfAbsent(write.signature(), signature -> newChunk(write.table()))
                         .add(write, write.bytes()));
-        for (Chunk<Write> chunk : chunks.values()) {
+        for (Chunk<RowWrite> chunk : chunks.values()) {
             chunk.flush();
         }
     }
 
     /** Each signature knows a row without a key by other columns, so the rows that one has found stay open to the rest. */
-    private Chunk<Write> newChunk(Target table) {
-        RowFinder finder = new RowFinder(session);
+    private Chunk<RowWrite> newChunk(UndoTable table) {
+        CurrentRowReader finder = new CurrentRowReader(session);
         return new Chunk<>(table, session.limits, writes -> compare(finder, writes));
     }
 
-    private static boolean isDoubtful(Write.Signature signature) {
-        Target table = signature.table();
+    private static boolean isDoubtful(RowWrite.Signature signature) {
+        UndoTable table = signature.table();
         return signature.doubtful()
                 || table.hasTriggers()
                 || !signature.assigned().stream().map(table::column).allMatch(PlainTypes::isPlain);
     }
 
-    private void compare(RowFinder finder, List<Write> writes) throws SQLException {
-        Target table = writes.get(0).table();
+    private void compare(CurrentRowReader finder, List<RowWrite> writes) throws SQLException {
+        UndoTable table = writes.get(0).table();
         List<Integer> checked = writes.get(0).assigned().stream()
                 .filter(column -> InsertedRows.counts(table, column))
                 .toList();
-        List<Row> wanted = writes.stream().map(Write::to).toList();
+        List<RowValues> wanted = writes.stream().map(RowWrite::to).toList();
         List<Integer> strict =
                 checked.stream().filter(column -> !isExcused(table, column)).toList();
         List<Optional<Found>> rows = table.key.isEmpty()
@@ -65,11 +65,11 @@ final class Verifier {
     }
 
     /** A rule that settles a column's conflicts accepts what a trigger makes of it, but never a value cut or rounded. */
-    private static boolean isExcused(Target table, int column) {
+    private static boolean isExcused(UndoTable table, int column) {
         return table.hasTriggers() && table.policy.onConflict(column) != Rule.PARK;
     }
 
-    private void compare(Write write, Row actual, List<Integer> columns) throws SQLException {
+    private void compare(RowWrite write, RowValues actual, List<Integer> columns) throws SQLException {
         for (int column : columns) {
             if (!actual.same(write.to(), column) && !(write.doubtful() && isSameNumber(write, actual, column))) {
                 String reason =
@@ -79,14 +79,14 @@ final class Verifier {
         }
     }
 
-    private static boolean isSameNumber(Write write, Row actual, int column) {
+    private static boolean isSameNumber(RowWrite write, RowValues actual, int column) {
         BigDecimal wanted =
                 write.table().column(column).exactNumber() ? write.to().number(column) : null;
         BigDecimal found = actual.number(column);
         return wanted != null && found != null && wanted.compareTo(found) == 0;
     }
 
-    private static String reason(Target table, @Nullable String column) {
+    private static String reason(UndoTable table, @Nullable String column) {
         String reason =
                 "the database did not store the " + (column == null ? "row" : "value") + " as it was written back";
         return table.hasTriggers()

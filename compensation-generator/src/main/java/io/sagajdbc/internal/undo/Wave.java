@@ -7,10 +7,10 @@ import java.util.stream.IntStream;
 
 /** Undoes changes to distinct rows: locks and judges them all, orders the writes, makes them, and checks them. */
 final class Wave {
-    private final Session session;
-    private final Step step;
+    private final UndoSession session;
+    private final UndoStep step;
 
-    Wave(Session session, Step step) {
+    Wave(UndoSession session, UndoStep step) {
         this.session = session;
         this.step = step;
     }
@@ -22,7 +22,7 @@ final class Wave {
             if (writes.size() == 0 || step.conflicts.isFull()) {
                 return;
             }
-            List<Link> links = Link.among(writes.tables());
+            List<ForeignKeyEdge> links = ForeignKeyEdge.among(writes.tables());
             HashCounts otherSpellings = new Referrers(session, step, writes, links).check();
             boolean doubtful = apply(writes, links, otherSpellings);
             if (!step.conflicts.isFull()) {
@@ -44,7 +44,7 @@ final class Wave {
     }
 
     /** Returns whether every write needs to be read back. */
-    private boolean apply(Writes writes, List<Link> links, HashCounts otherSpellings) throws SQLException {
+    private boolean apply(Writes writes, List<ForeignKeyEdge> links, HashCounts otherSpellings) throws SQLException {
         Dependencies dependencies = new Dependencies(writes, links, otherSpellings);
         Schedule schedule = dependencies.schedule();
         if (!schedule.hasCycles() || Cycles.areAllWritable(session, writes, schedule)) {
@@ -61,7 +61,7 @@ final class Wave {
         }
     }
 
-    private void applyPhase(Writes writes, List<Link> links, HashCounts otherSpellings) throws SQLException {
+    private void applyPhase(Writes writes, List<ForeignKeyEdge> links, HashCounts otherSpellings) throws SQLException {
         Dependencies dependencies = new Dependencies(writes, links, otherSpellings);
         new Applier(session, step, writes, dependencies, dependencies.schedule(), new Settler(session, step, false))
                 .apply(false);

@@ -16,7 +16,7 @@ final class WriteSql {
         this.dialect = dialect;
     }
 
-    Sql one(Write write) {
+    ParameterizedSql one(RowWrite write) {
         return Objects.requireNonNull(all(List.of(write), true));
     }
 
@@ -26,27 +26,27 @@ final class WriteSql {
      * @param independent whether the order of the writes is free
      */
     @Nullable
-    Sql all(List<Write> writes, boolean independent) {
-        Write first = writes.get(0);
+    ParameterizedSql all(List<RowWrite> writes, boolean independent) {
+        RowWrite first = writes.get(0);
         if (first.kind() == Kind.INSERT) {
             return insert(writes);
         }
         if (!independent) {
             return first.kind() == Kind.UPDATE && dialect.undoSql().ordersUpdates() ? shift(writes) : null;
         }
-        Sql sql =
+        ParameterizedSql sql =
                 first.kind() == Kind.DELETE ? sql("DELETE FROM " + first.table().sql()) : update(writes);
         return sql == null ? null : where(sql.add(" WHERE "), writes);
     }
 
     /** Unique numbers that all move by one amount make way for each other if those in front go first. */
-    private @Nullable Sql shift(List<Write> writes) {
-        Write first = writes.get(0);
-        Target table = first.table();
+    private @Nullable ParameterizedSql shift(List<RowWrite> writes) {
+        RowWrite first = writes.get(0);
+        UndoTable table = first.table();
         List<Integer> moved =
                 first.assigned().stream().filter(table.structural::contains).toList();
         BigDecimal step = moved.size() == 1 && !table.key.isEmpty() ? difference(first, moved.get(0)) : null;
-        Sql sql = step == null ? null : update(writes);
+        ParameterizedSql sql = step == null ? null : update(writes);
         return step == null || sql == null
                 ? null
                 : where(sql.add(" WHERE "), writes)
@@ -54,8 +54,8 @@ final class WriteSql {
     }
 
     /** Whether {@link #updateByCases} is both exact and the faster way to make independent writes like this one. */
-    boolean prefersCases(Write write) {
-        Target table = write.table();
+    boolean prefersCases(RowWrite write) {
+        UndoTable table = write.table();
         return dialect.undoSql().batchesSlowly()
                 && write.kind() == Kind.UPDATE
                 && !table.key.isEmpty()
@@ -64,16 +64,16 @@ final class WriteSql {
     }
 
     /** Returns one UPDATE that gives each of some rows of one table its own values. Their signatures may differ. */
-    Sql updateByCases(List<Write> writes) {
-        Target table = writes.get(0).table();
-        Sql sql = sql("UPDATE " + table.sql());
+    ParameterizedSql updateByCases(List<RowWrite> writes) {
+        UndoTable table = writes.get(0).table();
+        ParameterizedSql sql = sql("UPDATE " + table.sql());
         String separator = " SET ";
         for (int column : writes.stream()
                 .flatMap(write -> write.assigned().stream())
                 .distinct()
                 .toList()) {
             sql.add(separator + table.sql(column) + " = CASE");
-            for (Write write : writes) {
+            for (RowWrite write : writes) {
                 if (write.assigned().contains(column)) {
                     where(sql.add(" WHEN "), List.of(write)).add(" THEN ").value(table, column, write.to());
                 }
@@ -84,8 +84,8 @@ final class WriteSql {
         return where(sql.add(" WHERE "), writes);
     }
 
-    private Sql insert(List<Write> writes) {
-        Target table = writes.get(0).table();
+    private ParameterizedSql insert(List<RowWrite> writes) {
+        UndoTable table = writes.get(0).table();
         List<Integer> columns = writes.get(0).assigned();
         if (columns.isEmpty()) {
             // PostgreSQL allows a table without columns.
@@ -93,7 +93,7 @@ final class WriteSql {
         }
         boolean overrides =
                 columns.stream().anyMatch(column -> table.column(column).alwaysIdentity());
-        Sql sql = sql("INSERT INTO " + table.name()
+        ParameterizedSql sql = sql("INSERT INTO " + table.name()
                 + columns.stream().map(table::sql).collect(Collectors.joining(", ", " (", ")"))
                 + (overrides ? " OVERRIDING SYSTEM VALUE" : ""));
         for (int i = 0; i < writes.size(); i++) {
@@ -104,10 +104,10 @@ final class WriteSql {
     }
 
     /** One statement serves if each column gets the same value in all rows, or moves by the same amount. */
-    private @Nullable Sql update(List<Write> writes) {
-        Write first = writes.get(0);
-        Target table = first.table();
-        Sql sql = sql("UPDATE " + table.sql());
+    private @Nullable ParameterizedSql update(List<RowWrite> writes) {
+        RowWrite first = writes.get(0);
+        UndoTable table = first.table();
+        ParameterizedSql sql = sql("UPDATE " + table.sql());
         String separator = " SET ";
         for (int column : first.assigned()) {
             sql.add(separator + table.sql(column) + " = ");
@@ -125,7 +125,7 @@ final class WriteSql {
         return sql;
     }
 
-    private static @Nullable BigDecimal difference(Write write, int column) {
+    private static @Nullable BigDecimal difference(RowWrite write, int column) {
         BigDecimal from = write.from().number(column);
         BigDecimal to = write.to().number(column);
         return from == null || to == null || from.scale() != to.scale() ? null : to.subtract(from);
@@ -135,15 +135,15 @@ final class WriteSql {
         return other != null && one.compareTo(other) == 0 && one.scale() == other.scale();
     }
 
-    private Sql where(Sql sql, List<Write> writes) {
-        Target table = writes.get(0).table();
-        List<Row> rows = writes.stream().map(Write::from).toList();
+    private ParameterizedSql where(ParameterizedSql sql, List<RowWrite> writes) {
+        UndoTable table = writes.get(0).table();
+        List<RowValues> rows = writes.stream().map(RowWrite::from).toList();
         if (!table.key.isEmpty()) {
             return sql.isAmong(table, table.key, rows);
         }
         if (writes.get(0).address() != null) {
             return sql.add(dialect.undoSql()
-                    .atAddresses(writes.stream().map(Write::address).toList()));
+                    .atAddresses(writes.stream().map(RowWrite::address).toList()));
         }
         return byContent(sql, table, rows);
     }
@@ -152,8 +152,8 @@ final class WriteSql {
      * Picks rows by all that they hold. Which of several duplicates is hit does not matter, but how many does: for
      * several rows there is no limit, and the update count tells whether any had a duplicate that should stay.
      */
-    private Sql byContent(Sql sql, Target table, List<Row> rows) {
-        sql.add(RowFinder.roughly(dialect, table, table.stored, rows));
+    private ParameterizedSql byContent(ParameterizedSql sql, UndoTable table, List<RowValues> rows) {
+        sql.add(CurrentRowReader.roughly(dialect, table, table.stored, rows));
         sql.add(" AND (");
         List<String> forms = table.forms("", table.stored);
         // A NULL would make the comparison unknown, so each column goes as a flag and a value that is never NULL.
@@ -174,7 +174,7 @@ final class WriteSql {
         return sql.add(rows.size() == 1 ? ")) LIMIT 1" : "))");
     }
 
-    private Sql sql(String start) {
-        return new Sql(dialect.values()).add(start);
+    private ParameterizedSql sql(String start) {
+        return new ParameterizedSql(dialect.values()).add(start);
     }
 }

@@ -1,6 +1,6 @@
 package io.sagajdbc.internal.undo;
 
-import io.sagajdbc.internal.change.Spool;
+import io.sagajdbc.internal.change.RandomAccessSpool;
 import java.nio.charset.StandardCharsets;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -14,10 +14,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A numbered list of writes that may be larger than the heap. */
 final class Writes implements AutoCloseable {
-    private final Spool records = new Spool();
-    private final Spool positions = new Spool();
-    private final List<Write.Signature> signatures = new ArrayList<>();
-    private final Map<Write.Signature, Integer> signatureNumbers = new HashMap<>();
+    private final RandomAccessSpool records = new RandomAccessSpool();
+    private final RandomAccessSpool positions = new RandomAccessSpool();
+    private final List<RowWrite.Signature> signatures = new ArrayList<>();
+    private final Map<RowWrite.Signature, Integer> signatureNumbers = new HashMap<>();
     private final IntStream.Builder signatureOfWrite = IntStream.builder();
     private final BitSet cancelled = new BitSet();
     private int @Nullable [] signatureIndex;
@@ -25,11 +25,11 @@ final class Writes implements AutoCloseable {
 
     /** Receives a write and its number. */
     interface Visitor {
-        void visit(int index, Write write) throws SQLException;
+        void visit(int index, RowWrite write) throws SQLException;
     }
 
     /** Adds a write. All are added before any {@link #rank} is asked for. */
-    void add(Write write) throws SQLException {
+    void add(RowWrite write) throws SQLException {
         int signature = signatureNumbers.computeIfAbsent(write.signature(), added -> {
             signatures.add(added);
             return signatures.size() - 1;
@@ -47,20 +47,20 @@ final class Writes implements AutoCloseable {
         size++;
     }
 
-    Write get(int index) throws SQLException {
-        Spool.Cursor in = records.from(positions.readPosition(index));
-        Write.Signature signature = signatures.get(in.readNumber());
+    RowWrite get(int index) throws SQLException {
+        RandomAccessSpool.Cursor in = records.from(positions.readPosition(index));
+        RowWrite.Signature signature = signatures.get(in.readNumber());
         int change = in.readNumber();
         byte[] addressBytes = in.readValue();
         String address = addressBytes == null ? null : new String(addressBytes, StandardCharsets.US_ASCII);
-        Target table = signature.table();
-        Row from = table.emptyRow();
-        Row to = table.emptyRow();
+        UndoTable table = signature.table();
+        RowValues from = table.emptyRow();
+        RowValues to = table.emptyRow();
         for (int column = 0; column < table.width(); column++) {
             from.set(column, in.readValue());
             to.set(column, in.readValue());
         }
-        return new Write(
+        return new RowWrite(
                 table, change, signature.kind(), from, to, signature.assigned(), address, signature.doubtful());
     }
 
@@ -78,7 +78,7 @@ final class Writes implements AutoCloseable {
     }
 
     /** Visits the writes, other than cancelled ones, whose signature passes a test. */
-    void forEach(Predicate<Write.Signature> test, Visitor visitor) throws SQLException {
+    void forEach(Predicate<RowWrite.Signature> test, Visitor visitor) throws SQLException {
         BitSet wanted = new BitSet();
         for (int i = 0; i < signatures.size(); i++) {
             wanted.set(i, test.test(signatures.get(i)));
@@ -90,16 +90,16 @@ final class Writes implements AutoCloseable {
         }
     }
 
-    Target table(int index) {
+    UndoTable table(int index) {
         return signatures.get(signatureIndex()[index]).table();
     }
 
-    List<Target> tables() {
-        return signatures.stream().map(Write.Signature::table).distinct().toList();
+    List<UndoTable> tables() {
+        return signatures.stream().map(RowWrite.Signature::table).distinct().toList();
     }
 
     /** Whether any write to a table is not of the given kind. */
-    boolean hasOtherThan(Target table, Kind kind) {
+    boolean hasOtherThan(UndoTable table, Kind kind) {
         return signatures.stream().anyMatch(signature -> signature.table().equals(table) && signature.kind() != kind);
     }
 

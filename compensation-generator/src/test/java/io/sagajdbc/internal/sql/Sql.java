@@ -20,7 +20,7 @@ final class Sql {
         return IntStream.range(0, tokens.size()).mapToObj(tokens::text).toList();
     }
 
-    static Write write(TestSyntax grammar, String sql) throws SQLException {
-        return Write.parse(tokens(grammar, sql));
+    static ParsedWrite write(TestSyntax grammar, String sql) throws SQLException {
+        return ParsedWrite.parse(tokens(grammar, sql));
     }
 }

@@ -2,8 +2,8 @@ package io.sagajdbc.internal.jdbc;
 
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.jdbc.command.Command;
+import io.sagajdbc.internal.jdbc.command.CommandExecutor;
 import io.sagajdbc.internal.jdbc.command.CommandParser;
-import io.sagajdbc.internal.jdbc.command.Commands;
 import io.sagajdbc.internal.jdbc.parameter.Argument;
 import io.sagajdbc.internal.jdbc.result.Unsupported;
 import io.sagajdbc.internal.jdbc.session.Glance;
@@ -47,6 +47,6 @@ final class PreparedCommand extends SagaPreparedStatement {
 
     @Override
     public @Nullable ResultSetMetaData getMetaData() {
-        return Commands.describe(command);
+        return CommandExecutor.describe(command);
     }
 }

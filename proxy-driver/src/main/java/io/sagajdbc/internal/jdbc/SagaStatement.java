@@ -7,10 +7,10 @@ import io.sagajdbc.internal.jdbc.parameter.Arguments;
 import io.sagajdbc.internal.jdbc.session.Glance;
 import io.sagajdbc.internal.jdbc.session.KeyRequests;
 import io.sagajdbc.internal.jdbc.session.LocalTransaction;
-import io.sagajdbc.internal.jdbc.session.Outcome;
 import io.sagajdbc.internal.jdbc.session.Request;
 import io.sagajdbc.internal.jdbc.session.Request.Entry;
 import io.sagajdbc.internal.jdbc.session.Request.Expecting;
+import io.sagajdbc.internal.jdbc.session.ResultSequence;
 import io.sagajdbc.internal.jdbc.session.Router;
 import io.sagajdbc.internal.support.SqlCall;
 import java.sql.ResultSet;
@@ -28,7 +28,7 @@ class SagaStatement extends StatementResults {
     /** Reads an execute method's return value from an outcome. */
     @FunctionalInterface
     interface Presenter<T> {
-        T present(SagaStatement statement, Outcome outcome) throws SQLException;
+        T present(SagaStatement statement, ResultSequence outcome) throws SQLException;
     }
 
     static final Presenter<Boolean> HAS_ROWS = (statement, outcome) -> outcome.rows() != null;
@@ -65,7 +65,7 @@ class SagaStatement extends StatementResults {
         startRouting();
         Router router = connection().router();
         Lock lock = connection().lock();
-        Outcome outcome;
+        ResultSequence outcome;
         lock.lock();
         try {
             outcome = command == null ? router.run(request) : router.run(command, request);

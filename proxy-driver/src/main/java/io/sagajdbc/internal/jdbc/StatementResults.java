@@ -3,8 +3,8 @@ package io.sagajdbc.internal.jdbc;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.jdbc.forwarding.ForwardingStatement;
-import io.sagajdbc.internal.jdbc.session.Outcome;
 import io.sagajdbc.internal.jdbc.session.Request;
+import io.sagajdbc.internal.jdbc.session.ResultSequence;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 abstract class StatementResults extends ForwardingStatement implements Request.Origin {
     private final SagaConnection connection;
     private final Statement delegate;
-    private @Nullable Outcome outcome;
+    private @Nullable ResultSequence outcome;
     private @Nullable SagaResultSet lastResult;
     private boolean vendorStatementUsed;
     private volatile @Nullable Statement running;
@@ -36,12 +36,12 @@ abstract class StatementResults extends ForwardingStatement implements Request.O
         return connection;
     }
 
-    final void show(Outcome routed) {
+    final void show(ResultSequence routed) {
         outcome = routed;
     }
 
     final void discardOutcome() throws SQLException {
-        Outcome old = outcome;
+        ResultSequence old = outcome;
         if (old != null) {
             outcome = null;
             lastResult = null;

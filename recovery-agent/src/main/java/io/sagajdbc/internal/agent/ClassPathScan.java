@@ -37,7 +37,7 @@ final class ClassPathScan {
             try {
                 scan.scanRoot(root);
             } catch (IOException | UncheckedIOException | URISyntaxException e) {
-                Report.warn("Sagas in " + root + " cannot be resumed until their classes are loaded: " + e);
+                AgentWarnings.warn("Sagas in " + root + " cannot be resumed until their classes are loaded: " + e);
             }
         }
         return scan.found;
@@ -103,7 +103,7 @@ final class ClassPathScan {
             try {
                 found.add(SagaClass.read(classFile, named));
             } catch (RuntimeException e) {
-                Report.warn("Cannot read " + path + " in the search for saga methods: " + e);
+                AgentWarnings.warn("Cannot read " + path + " in the search for saga methods: " + e);
             }
         }
     }

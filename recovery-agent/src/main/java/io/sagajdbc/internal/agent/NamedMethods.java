@@ -42,12 +42,12 @@ final class NamedMethods {
                     return;
                 }
                 for (String name : names) {
-                    Report.warn("saga.methods names " + type.replace('/', '.') + "#" + name
+                    AgentWarnings.warn("saga.methods names " + type.replace('/', '.') + "#" + name
                             + ", which matches nothing: the class is not on the class path. Give its package, and $"
                             + " before a nested class. If another class loader loads it, it is woven then.");
                 }
             } catch (IOException | IllegalArgumentException e) {
-                Report.warn("Cannot read " + type.replace('/', '.') + ", which saga.methods names: " + e);
+                AgentWarnings.warn("Cannot read " + type.replace('/', '.') + ", which saga.methods names: " + e);
             }
         });
     }

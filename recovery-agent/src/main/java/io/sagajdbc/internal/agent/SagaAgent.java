@@ -21,7 +21,7 @@ public final class SagaAgent {
     /** Bad settings stop the JVM, since the application would otherwise run without the sagas that it counts on. */
     public static void premain(@Nullable String settingsFile, Instrumentation instrumentation) {
         if (INSTALLED.getAndSet(true)) {
-            Report.warn("The agent is given twice. The second one and its argument are ignored.");
+            AgentWarnings.warn("The agent is given twice. The second one and its argument are ignored.");
             return;
         }
         reportOtherVersion();
@@ -31,7 +31,7 @@ public final class SagaAgent {
             }
             install(Settings.ofJvm(), instrumentation);
         } catch (SQLException | IllegalArgumentException e) {
-            Report.warn(String.valueOf(e.getMessage()));
+            AgentWarnings.warn(String.valueOf(e.getMessage()));
             System.exit(1);
         }
     }
@@ -66,7 +66,7 @@ public final class SagaAgent {
         String agent = SagaAgent.class.getPackage().getImplementationVersion();
         String engine = Engine.class.getPackage().getImplementationVersion();
         if (engine != null && !engine.equals(agent)) {
-            Report.warn("The agent is version " + agent + ", but the class path holds SagaJDBC " + engine
+            AgentWarnings.warn("The agent is version " + agent + ", but the class path holds SagaJDBC " + engine
                     + ". Use one version for both.");
         }
     }

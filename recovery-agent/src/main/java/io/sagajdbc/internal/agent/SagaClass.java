@@ -71,7 +71,7 @@ final class SagaClass {
     }
 
     void reportProblems() {
-        problems.forEach(Report::warn);
+        problems.forEach(AgentWarnings::warn);
     }
 
     private final class Survey extends ClassVisitor {

@@ -73,7 +73,7 @@ final class SagaFinder implements Consumer<String> {
         try {
             ClassPathScan.of(application, named).forEach(sagas -> remember(sagas, application));
         } catch (IOException e) {
-            Report.warn(
+            AgentWarnings.warn(
                     "Sagas cannot be resumed until their classes are loaded, as the class path cannot be listed: " + e);
         }
     }
@@ -91,7 +91,7 @@ final class SagaFinder implements Consumer<String> {
                 SagaMethod.of(Class.forName(className, true, live).getDeclaredMethod(member.name(), parameters))
                         .register();
             } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
-                Report.warn("Cannot load " + className + " to recover its sagas: " + Text.describe(e));
+                AgentWarnings.warn("Cannot load " + className + " to recover its sagas: " + Text.describe(e));
             }
         }
     }

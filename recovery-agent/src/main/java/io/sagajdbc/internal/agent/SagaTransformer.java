@@ -31,7 +31,8 @@ final class SagaTransformer implements ClassFileTransformer {
             return weave(loader, classFile);
         } catch (RuntimeException | LinkageError e) {
             // The JVM would swallow this and load the class as it is.
-            Report.warn("The methods of " + type.replace('/', '.') + " run WITHOUT sagas, as weaving failed: " + e);
+            AgentWarnings.warn(
+                    "The methods of " + type.replace('/', '.') + " run WITHOUT sagas, as weaving failed: " + e);
             return null;
         }
     }
@@ -43,7 +44,7 @@ final class SagaTransformer implements ClassFileTransformer {
             return null;
         }
         if (loader.getResource(Wrapper.SAGA_METHOD + ".class") == null) {
-            Report.warn(
+            AgentWarnings.warn(
                     "The methods of " + sagas.name() + " run WITHOUT sagas, as its class loader cannot see the agent."
                             + " Give that loader saga-jdbc-all.jar.");
             return null;

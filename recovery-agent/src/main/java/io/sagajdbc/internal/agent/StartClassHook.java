@@ -70,7 +70,8 @@ final class StartClassHook implements ClassFileTransformer {
             reader.accept(new MainPrefix(writer, startClass), 0);
             return writer.toByteArray();
         } catch (RuntimeException e) {
-            Report.warn("Recovery waits for the application's first connection, as weaving its main failed: " + e);
+            AgentWarnings.warn(
+                    "Recovery waits for the application's first connection, as weaving its main failed: " + e);
             return null;
         }
     }

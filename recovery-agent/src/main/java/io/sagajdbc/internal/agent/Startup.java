@@ -94,7 +94,7 @@ final class Startup {
     }
 
     private static void reportUnfinished(Database database, String cause) {
-        Report.warn("The application starts before " + database.label()
+        AgentWarnings.warn("The application starts before " + database.label()
                 + " is recovered, and the agent goes on trying: " + cause);
     }
 }

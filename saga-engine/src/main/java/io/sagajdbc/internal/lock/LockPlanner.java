@@ -14,10 +14,10 @@ import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.schema.Table;
 import io.sagajdbc.internal.sql.Assignment;
 import io.sagajdbc.internal.sql.Identifier;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Selection;
 import io.sagajdbc.internal.sql.SplicedSql;
 import io.sagajdbc.internal.sql.TableReference;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -50,7 +50,7 @@ public final class LockPlanner {
     /** Returns the rows that a write would change now, as far as that can be told. Takes no row lock. */
     public LockSet foresee(Invocation invocation) throws SQLException {
         LockSet locks = new LockSet();
-        Write write = reader.write(invocation.sql(), invocation.prepared());
+        ParsedWrite write = reader.write(invocation.sql(), invocation.prepared());
         Selection selection = Selection.of(write);
         if (selection == null) {
             return locks;
@@ -133,8 +133,8 @@ public final class LockPlanner {
     }
 
     /** Returns null for a table that a joined UPDATE only reads. */
-    private static @Nullable LockMode modeOf(Write write, TableReference target, Image image) {
-        if (!(write instanceof Write.Update update)) {
+    private static @Nullable LockMode modeOf(ParsedWrite write, TableReference target, Image image) {
+        if (!(write instanceof ParsedWrite.Update update)) {
             return LockMode.WRITE;
         }
         List<Assignment> own = update.assignments().stream()

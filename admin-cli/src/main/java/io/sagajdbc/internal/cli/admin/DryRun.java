@@ -34,7 +34,7 @@ public final class DryRun implements AutoCloseable {
         this.rowLimit = rowLimit;
     }
 
-    public Plan of(Action action, Located target) throws SQLException {
+    public ActionPlan of(Action action, Located target) throws SQLException {
         Header saga = target.saga();
         Walk walk = new Walk(target);
         boolean forward = Operator.isParkedForward(saga) && action != Action.ABORT;
@@ -78,7 +78,7 @@ public final class DryRun implements AutoCloseable {
         final Log log;
         private final Header saga;
         private final Speller speller;
-        private final List<Plan.Step> steps = new ArrayList<>();
+        private final List<ActionPlan.Step> steps = new ArrayList<>();
         private Result.Outcome outcome = Result.Outcome.DONE;
         private @Nullable String reason;
 
@@ -123,7 +123,8 @@ public final class DryRun implements AutoCloseable {
         }
 
         private void passOver(Entry entry, String note) {
-            steps.add(new Plan.Step(log.positionOf(entry), entry.note().name, List.of(), List.of(), List.of(), note));
+            steps.add(new ActionPlan.Step(
+                    log.positionOf(entry), entry.note().name, List.of(), List.of(), List.of(), note));
         }
 
         private void add(Store store, Entry entry, Rehearsal.Result result) throws SQLException {
@@ -141,7 +142,7 @@ public final class DryRun implements AutoCloseable {
                         Result.Outcome.WAITING,
                         "step " + position + " needs the application's handler '" + handlers.get(0) + "'");
             }
-            steps.add(new Plan.Step(
+            steps.add(new ActionPlan.Step(
                     position,
                     entry.note().name,
                     Stream.concat(
@@ -180,8 +181,8 @@ public final class DryRun implements AutoCloseable {
             }
         }
 
-        Plan plan() {
-            return new Plan(saga.id(), saga.name(), saga.state(), outcome, reason, steps);
+        ActionPlan plan() {
+            return new ActionPlan(saga.id(), saga.name(), saga.state(), outcome, reason, steps);
         }
     }
 }

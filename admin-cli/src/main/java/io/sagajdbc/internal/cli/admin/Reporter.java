@@ -22,7 +22,7 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Puts a {@link Report} together. What is damaged is said in its place, and the rest is still shown. */
+/** Puts a {@link InspectionReport} together. What is damaged is said in its place, and the rest is still shown. */
 public final class Reporter {
     private final Journals journals;
     private final Located located;
@@ -40,11 +40,11 @@ public final class Reporter {
     }
 
     /** Of a longer saga, shows the last {@code stepLimit} steps and the one at which it is parked. */
-    public Report report(int stepLimit) throws SQLException {
+    public InspectionReport report(int stepLimit) throws SQLException {
         Summary summary = Summary.of(located);
         String reason = summary.reason();
-        List<Report.Conflict> conflicts = List.of();
-        List<Report.Step> steps = new ArrayList<>();
+        List<InspectionReport.Conflict> conflicts = List.of();
+        List<InspectionReport.Step> steps = new ArrayList<>();
         try {
             Detail.Parked parked = saga.detail().parked();
             if (parked != null) {
@@ -62,16 +62,16 @@ public final class Reporter {
             reason = e.getMessage();
         }
         Store home = located.home().connected();
-        List<Report.Audited> audit = home
+        List<InspectionReport.Audited> audit = home
                 .retrying(link -> link.journal().audit().of(saga.run()))
                 .stream()
-                .map(done -> new Report.Audited(
+                .map(done -> new InspectionReport.Audited(
                         Summary.time(done.at()),
                         done.action(),
                         done.actor().who(),
                         done.actor().why()))
                 .toList();
-        return new Report(
+        return new InspectionReport(
                 saga.id(),
                 saga.name(),
                 saga.state(),
@@ -100,7 +100,7 @@ public final class Reporter {
         return named.isEmpty() ? saga.owner() : named.get(0);
     }
 
-    private Report.Step step(Log log, Entry entry, boolean stuck) throws SQLException {
+    private InspectionReport.Step step(Log log, Entry entry, boolean stuck) throws SQLException {
         Log.Held held = log.follow(entry);
         Note note = entry.note();
         Rows rows = new Rows();
@@ -119,7 +119,7 @@ public final class Reporter {
         }
         List<String> within = Objects.requireNonNullElse(note.within, List.of());
         boolean namesItself = !within.isEmpty() && within.get(within.size() - 1).equals(note.name);
-        return new Report.Step(
+        return new InspectionReport.Step(
                 log.positionOf(entry),
                 entry.isStep() ? "STEP" : entry.kind().name(),
                 note.name,
@@ -136,22 +136,22 @@ public final class Reporter {
                 Speller.handlers(Objects.requireNonNullElse(held.entry(), entry)));
     }
 
-    private Report.Status status(Log log, Entry entry, boolean stuck) {
+    private InspectionReport.Status status(Log log, Entry entry, boolean stuck) {
         boolean gone = entry.hasEffect()
                 ? entry.undoneAt() != null
                 : !log.history().stands(entry) || saga.state() == SagaState.COMPENSATED;
         if (gone) {
-            return Report.Status.UNDONE;
+            return InspectionReport.Status.UNDONE;
         }
         return stuck
-                ? Report.Status.PARKED
-                : entry.note().isIrrevocable() ? Report.Status.IRREVOCABLE : Report.Status.STANDS;
+                ? InspectionReport.Status.PARKED
+                : entry.note().isIrrevocable() ? InspectionReport.Status.IRREVOCABLE : InspectionReport.Status.STANDS;
     }
 
     /** A step's rows, and what undoes them. */
     private final class Rows {
-        final List<Report.Change> changes = new ArrayList<>();
-        final List<Report.Inverse> inverse = new ArrayList<>();
+        final List<InspectionReport.Change> changes = new ArrayList<>();
+        final List<InspectionReport.Inverse> inverse = new ArrayList<>();
         long count;
 
         void read(Store store, Entry entry) throws SQLException {
@@ -167,7 +167,8 @@ public final class Reporter {
                         count++;
                         continue;
                     }
-                    Report.Change change = speller.change(store.dialect().values(), row);
+                    InspectionReport.Change change =
+                            speller.change(store.dialect().values(), row);
                     if (change != null) {
                         changes.add(change);
                         count++;

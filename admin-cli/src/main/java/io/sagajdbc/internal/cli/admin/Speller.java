@@ -23,7 +23,7 @@ record Speller(Mask mask) {
     private static final int LARGEST_BYTES = 1 << 20;
 
     /** Returns null for an update that changed nothing. */
-    Report.@Nullable Change change(ValueCodec codec, RowChange row) {
+    InspectionReport.@Nullable Change change(ValueCodec codec, RowChange row) {
         TableShape shape = row.table();
         byte[][] before = row.before();
         byte[][] after = row.after();
@@ -31,10 +31,10 @@ record Speller(Mask mask) {
         for (int column : shape.key()) {
             key.put(shape.columns().get(column).name(), value(codec, shape, column, before != null ? before : after));
         }
-        List<Report.Difference> differences = new ArrayList<>();
+        List<InspectionReport.Difference> differences = new ArrayList<>();
         for (int column = 0; column < shape.columns().size(); column++) {
             if (before == null || after == null || !Arrays.equals(before[column], after[column])) {
-                differences.add(new Report.Difference(
+                differences.add(new InspectionReport.Difference(
                         shape.columns().get(column).name(),
                         value(codec, shape, column, before),
                         value(codec, shape, column, after)));
@@ -43,7 +43,7 @@ record Speller(Mask mask) {
         String operation = before == null ? "INSERT" : after == null ? "DELETE" : "UPDATE";
         return differences.isEmpty() && operation.equals("UPDATE")
                 ? null
-                : new Report.Change(shape.name().toString(), operation, key, differences);
+                : new InspectionReport.Change(shape.name().toString(), operation, key, differences);
     }
 
     private @Nullable String value(
@@ -59,21 +59,21 @@ record Speller(Mask mask) {
         return mask.value(table.name().toString(), column.name(), shown);
     }
 
-    Report.Inverse inverse(InverseStatement statement) {
+    InspectionReport.Inverse inverse(InverseStatement statement) {
         List<@Nullable String> values = new ArrayList<>();
         statement.parameters().forEach(one -> values.add(mask.value(one.table(), one.column(), one.value())));
-        return new Report.Inverse(statement.sql(), values, false);
+        return new InspectionReport.Inverse(statement.sql(), values, false);
     }
 
     /** An entry's declared SQL, in the order in which it runs. */
-    List<Report.Inverse> declaredSql(Entry entry) {
-        List<Report.Inverse> statements = new ArrayList<>();
+    List<InspectionReport.Inverse> declaredSql(Entry entry) {
+        List<InspectionReport.Inverse> statements = new ArrayList<>();
         for (Declared declared : entry.note().declared()) {
             if (declared.sql() != null) {
                 List<@Nullable String> values = new ArrayList<>();
                 Objects.requireNonNullElse(declared.parameters(), List.<StoredParameter>of())
                         .forEach(parameter -> values.add(loose(parameter.text())));
-                statements.add(0, new Report.Inverse(mask.sql(declared.sql()), values, true));
+                statements.add(0, new InspectionReport.Inverse(mask.sql(declared.sql()), values, true));
             }
         }
         return statements;
@@ -87,12 +87,12 @@ record Speller(Mask mask) {
                 .toList();
     }
 
-    Report.Conflict conflict(Detail.RowConflict conflict) {
+    InspectionReport.Conflict conflict(Detail.RowConflict conflict) {
         String table = conflict.table();
         String column = conflict.column();
         Map<String, @Nullable String> key = new LinkedHashMap<>();
         conflict.key().forEach((name, value) -> key.put(name, mask.value(table, name, value)));
-        return new Report.Conflict(
+        return new InspectionReport.Conflict(
                 table,
                 key,
                 column,

@@ -3,14 +3,14 @@ package io.sagajdbc.internal.cli.console;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.cli.admin.Action;
+import io.sagajdbc.internal.cli.admin.ActionPlan;
 import io.sagajdbc.internal.cli.admin.Actors;
 import io.sagajdbc.internal.cli.admin.DryRun;
 import io.sagajdbc.internal.cli.admin.Filter;
 import io.sagajdbc.internal.cli.admin.Finder;
+import io.sagajdbc.internal.cli.admin.InspectionReport;
 import io.sagajdbc.internal.cli.admin.Journals;
-import io.sagajdbc.internal.cli.admin.Plan;
 import io.sagajdbc.internal.cli.admin.Repairs;
-import io.sagajdbc.internal.cli.admin.Report;
 import io.sagajdbc.internal.cli.admin.Reporter;
 import io.sagajdbc.internal.cli.admin.Result;
 import io.sagajdbc.internal.cli.admin.Summary;
@@ -66,7 +66,7 @@ public final class ConsoleApi {
                 databases, counts, COUNTED, sagas.subList(0, Math.min(limit, sagas.size())), sagas.size() > limit);
     }
 
-    Report saga(Map<String, String> fields) throws SQLException {
+    InspectionReport saga(Map<String, String> fields) throws SQLException {
         return new Reporter(journals, target(fields), masked, rowLimit).report(STEPS);
     }
 
@@ -103,5 +103,5 @@ public final class ConsoleApi {
     record Overview(
             List<String> databases, Map<SagaState, Long> counts, int countedUpTo, List<Summary> sagas, boolean more) {}
 
-    record Preview(Plan plan, String version) {}
+    record Preview(ActionPlan plan, String version) {}
 }

@@ -58,11 +58,11 @@ public final class ScriptRunner implements AutoCloseable {
     }
 
     public static boolean isScript(String sagaName) {
-        return sagaName.startsWith(Script.NAME_PREFIX);
+        return sagaName.startsWith(CheckedScript.NAME_PREFIX);
     }
 
     /** Tells {@code started} the saga's id before the first step. */
-    public Result start(Script script, Database database, Audit.Actor actor, Consumer<String> started)
+    public Result start(CheckedScript script, Database database, Audit.Actor actor, Consumer<String> started)
             throws SQLException {
         Store home = database.open();
         String id = Ids.next();
@@ -159,7 +159,7 @@ public final class ScriptRunner implements AutoCloseable {
     private long execute(Located run, String text) throws SQLException {
         List<Unit> units;
         try (Connection plain = journals.connect(run.home())) {
-            units = Script.unitsOf(text, run.home().connected(), plain);
+            units = CheckedScript.unitsOf(text, run.home().connected(), plain);
         }
         long steps =
                 units.stream().filter(unit -> unit.kind() != Unit.Kind.SETTING).count();

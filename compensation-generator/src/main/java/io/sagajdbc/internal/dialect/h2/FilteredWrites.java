@@ -2,17 +2,17 @@ package io.sagajdbc.internal.dialect.h2;
 
 import io.sagajdbc.internal.capture.Effect;
 import io.sagajdbc.internal.capture.Image;
-import io.sagajdbc.internal.capture.RowFinder;
+import io.sagajdbc.internal.capture.LockingRowReader;
 import io.sagajdbc.internal.capture.RowKey;
 import io.sagajdbc.internal.capture.RowSpool;
 import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.change.ColumnShape;
 import io.sagajdbc.internal.schema.Table;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SplicedSql;
 import io.sagajdbc.internal.sql.SqlBuilder;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,17 +25,17 @@ import java.util.Map;
  * evaluated once to lock the rows, and the write is then confined to them.
  */
 final class FilteredWrites {
-    private static final int FEW = RowFinder.PAGE;
+    private static final int FEW = LockingRowReader.PAGE;
 
-    private final Execution execution;
+    private final H2WriteContext execution;
     private final Image image;
 
-    FilteredWrites(Execution execution) {
+    FilteredWrites(H2WriteContext execution) {
         this.execution = execution;
         this.image = execution.image();
     }
 
-    long delete(Write.Delete delete) throws SQLException {
+    long delete(ParsedWrite.Delete delete) throws SQLException {
         try (RowSpool few = new RowSpool()) {
             if (!Effect.DELETE.cascadesFrom(image.table()) && runIfFew(delete, delete.filter(), few)) {
                 few.forEach(row -> image.report(row, null, execution.sink()));
@@ -57,7 +57,7 @@ final class FilteredWrites {
         }
     }
 
-    long update(Write.Update update) throws SQLException {
+    long update(ParsedWrite.Update update) throws SQLException {
         Table table = image.table();
         Effect effect = Effect.assigning(image.assigned(update.assignments()));
         BitSet increments = image.increments(update.assignments());
@@ -102,13 +102,13 @@ final class FilteredWrites {
     private long updateShown(SplicedSql confined, LockedRows rows, Effect effect, LockedRows.FateVisitor report)
             throws SQLException {
         if (!rows.keyIsRowId()) {
-            long count = execution.write(confined, Execution.NO_CELLS, row -> {});
+            long count = execution.write(confined, H2WriteContext.NO_CELLS, row -> {});
             rows.reread(report);
             return count;
         }
         int[] untouched = image.table().triggers().isEmpty() ? effect.untouched(image) : new int[0];
         RowSpool.Cursor olds = rows.before().cursor();
-        long count = execution.write(confined, Execution.NO_CELLS, now -> {
+        long count = execution.write(confined, H2WriteContext.NO_CELLS, now -> {
             byte[][] old = olds.next();
             report.accept(old, Arrays.deepEquals(Image.pick(old, untouched), Image.pick(now, untouched)) ? now : null);
         });
@@ -119,7 +119,7 @@ final class FilteredWrites {
     }
 
     private long updateWithPredictedKeys(
-            Write.Update update, SplicedSql confined, LockedRows rows, LockedRows.FateVisitor report)
+            ParsedWrite.Update update, SplicedSql confined, LockedRows rows, LockedRows.FateVisitor report)
             throws SQLException {
         int position = image.shape().key().get(0);
         ColumnShape key = image.shape().columns().get(position);
@@ -137,14 +137,14 @@ final class FilteredWrites {
                 .add(" WHERE " + rows.condition() + " ORDER BY _ROWID_")
                 .build();
         try (RowSpool predicted = new RowSpool()) {
-            execution.query(query, Execution.NO_CELLS, result -> {
+            execution.query(query, H2WriteContext.NO_CELLS, result -> {
                 byte[][] row = new byte[image.columns().size()][];
                 row[position] = execution.dialect().values().read(key, result, 1);
                 predicted.add(row);
             });
             long count = execution.write(confined);
             RowSpool.Cursor keys = predicted.cursor();
-            rows.before().forEachPage(RowFinder.PAGE, page -> {
+            rows.before().forEachPage(LockingRowReader.PAGE, page -> {
                 List<byte[][]> pageOfKeys = new ArrayList<>();
                 while (pageOfKeys.size() < page.size()) {
                     pageOfKeys.add(keys.next());
@@ -167,11 +167,11 @@ final class FilteredWrites {
      * Runs the write and collects its rows as they were, or returns false with nothing written if they are many. So a
      * write that must not run twice is not tried. The empty subquery gives the statement its usual snapshot.
      */
-    private boolean runIfFew(Write write, Write.Filter filter, RowSpool rows) throws SQLException {
+    private boolean runIfFew(ParsedWrite write, ParsedWrite.Filter filter, RowSpool rows) throws SQLException {
         Span statement = write.head().statement();
         boolean limited = !filter.limit().isEmpty() || !write.head().modifiers().isEmpty();
         Span afterTable = new Span(
-                write instanceof Write.Update update
+                write instanceof ParsedWrite.Update update
                         ? update.set().from()
                         : write.table().span().to(),
                 statement.to());
@@ -184,7 +184,7 @@ final class FilteredWrites {
                 .copy(statement)
                 .add(" FETCH FIRST " + FEW + " ROWS ONLY)")
                 .build();
-        execution.query(query, Execution.NO_CELLS, row -> rows.add(image.read(row, 1)));
+        execution.query(query, H2WriteContext.NO_CELLS, row -> rows.add(image.read(row, 1)));
         if (rows.size() < FEW && execution.canShow(rows.size())) {
             return true;
         }
@@ -193,7 +193,7 @@ final class FilteredWrites {
     }
 
     /** H2 accepts ORDER BY in an UPDATE but ignores it. */
-    private void lock(LockedRows rows, Write write, Write.Filter filter) throws SQLException {
+    private void lock(LockedRows rows, ParsedWrite write, ParsedWrite.Filter filter) throws SQLException {
         Span top = write.head().modifiers();
         SqlBuilder query = write.builder()
                 .add("SELECT _ROWID_ FROM ")
@@ -205,7 +205,7 @@ final class FilteredWrites {
             Span limit = top.isEmpty() ? filter.limit() : top;
             query.add(" FETCH FIRST (").copy(limit.from() + 1, limit.to()).add(") ROWS ONLY");
         }
-        rows.lock(RowIds.of(execution, query.add(" FOR UPDATE").build(), Execution.NO_CELLS)
+        rows.lock(RowIds.of(execution, query.add(" FOR UPDATE").build(), H2WriteContext.NO_CELLS)
                 .condition("_ROWID_"));
     }
 

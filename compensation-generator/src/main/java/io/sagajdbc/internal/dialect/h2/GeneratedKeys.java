@@ -8,7 +8,7 @@ import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.RowSpool;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.sql.Identifier;
-import io.sagajdbc.internal.sql.Write;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -49,10 +49,10 @@ final class GeneratedKeys implements AutoCloseable {
     }
 
     /** Starts an attempt at one entry, and forgets any that failed. */
-    void begin(Write write, Image image) throws SQLException {
+    void begin(ParsedWrite write, Image image) throws SQLException {
         pending.close();
         pending = new RowSpool();
-        if (request == null || write instanceof Write.Delete) {
+        if (request == null || write instanceof ParsedWrite.Delete) {
             return;
         }
         BoundedCache<Request, List<Column>> cache = context.shared(Cache.class, Cache::new).columns;
@@ -120,10 +120,10 @@ final class GeneratedKeys implements AutoCloseable {
     }
 
     /** Which columns count as generated is H2's decision, so it is asked with a write of no rows. */
-    private List<Column> askH2(Write write, Image image, Invocation.KeyRequest keys) throws SQLException {
+    private List<Column> askH2(ParsedWrite write, Image image, Invocation.KeyRequest keys) throws SQLException {
         String table = dialect.quote(image.table().name());
         String column = dialect.quote(image.table().columns().get(0).name());
-        String sql = write instanceof Write.Update
+        String sql = write instanceof ParsedWrite.Update
                 ? "UPDATE " + table + " SET " + column + " = DEFAULT WHERE FALSE"
                 : "INSERT INTO " + table + " (" + column + ") SELECT NULL WHERE FALSE";
         try (Statement statement = connection.createStatement()) {

@@ -14,7 +14,7 @@ import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.schema.Table;
-import io.sagajdbc.internal.sql.Write;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -51,7 +51,7 @@ final class H2Capturer implements Capturer {
         }
     }
 
-    private TableName resolve(Write write) throws SQLException {
+    private TableName resolve(ParsedWrite write) throws SQLException {
         String name = write.tokens().text(write.table().nameSpan());
         TableName table = dialect.catalog().resolve(connection, name);
         if (table == null) {
@@ -112,7 +112,7 @@ final class H2Capturer implements Capturer {
 
         long run(Parameters parameters) throws SQLException {
             try {
-                Write write = reader.write(invocation.sql(), invocation.prepared());
+                ParsedWrite write = reader.write(invocation.sql(), invocation.prepared());
                 for (int attempt = 1; ; attempt++) {
                     Image image = settled != null ? settled : expected(write, attempt);
                     try {
@@ -132,10 +132,11 @@ final class H2Capturer implements Capturer {
         }
 
         /** An UPDATE or DELETE is checked afterwards and can simply run again. An INSERT would use up generated keys. */
-        private Image expected(Write write, int attempt) throws SQLException {
+        private Image expected(ParsedWrite write, int attempt) throws SQLException {
             TableName name = resolve(write);
             Image cached = tables.cached(name);
-            boolean optimistic = attempt == 1 && (write instanceof Write.Update || write instanceof Write.Delete);
+            boolean optimistic =
+                    attempt == 1 && (write instanceof ParsedWrite.Update || write instanceof ParsedWrite.Delete);
             if (optimistic
                     && cached != null
                     && cached.table().kind() == Table.Kind.TABLE
@@ -151,16 +152,16 @@ final class H2Capturer implements Capturer {
                     && !tables.current(image.table().name()).table().equals(image.table());
         }
 
-        private long attempt(Write write, Image image, Parameters parameters, int attempt) throws SQLException {
+        private long attempt(ParsedWrite write, Image image, Parameters parameters, int attempt) throws SQLException {
             execute(SAVEPOINT);
             boolean reporting = false;
             try (PendingChanges changes = new PendingChanges()) {
                 keys.begin(write, image);
-                Execution execution = new Execution(
+                H2WriteContext execution = new H2WriteContext(
                         dialect, connection, context.lender(), tables, invocation, parameters, image, keys, changes);
                 long count = capture(write, execution, attempt);
                 // A row that was only inserted can be deleted again whatever else its table has gained.
-                boolean onlyInserts = write instanceof Write.Insert insert && !Upserts.mayUpdate(insert);
+                boolean onlyInserts = write instanceof ParsedWrite.Insert insert && !Upserts.mayUpdate(insert);
                 if (!onlyInserts && isStale(image)) {
                     throw new RaceLost();
                 }
@@ -178,17 +179,17 @@ final class H2Capturer implements Capturer {
             }
         }
 
-        private long capture(Write write, Execution execution, int attempt) throws SQLException {
-            if (write instanceof Write.Update update) {
+        private long capture(ParsedWrite write, H2WriteContext execution, int attempt) throws SQLException {
+            if (write instanceof ParsedWrite.Update update) {
                 return new FilteredWrites(execution).update(update);
             }
-            if (write instanceof Write.Delete delete) {
+            if (write instanceof ParsedWrite.Delete delete) {
                 return new FilteredWrites(execution).delete(delete);
             }
-            if (write instanceof Write.Merge merge) {
+            if (write instanceof ParsedWrite.Merge merge) {
                 return new MergeUsing(execution, merge).run(attempt > 2);
             }
-            Write.Insert insert = (Write.Insert) write;
+            ParsedWrite.Insert insert = (ParsedWrite.Insert) write;
             if (Upserts.mayUpdate(insert)) {
                 validate();
                 return new Upserts(execution, insert).run();

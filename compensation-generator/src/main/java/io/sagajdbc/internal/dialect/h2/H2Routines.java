@@ -2,8 +2,8 @@ package io.sagajdbc.internal.dialect.h2;
 
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.dialect.Queries;
-import io.sagajdbc.internal.routine.Definition;
 import io.sagajdbc.internal.routine.RoutineCatalog;
+import io.sagajdbc.internal.routine.RoutineDefinition;
 import io.sagajdbc.internal.sql.QualifiedName;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -30,15 +30,15 @@ final class H2Routines implements RoutineCatalog {
             WHERE TABLE_NAME IN (?1, UPPER(?1), LOWER(?1)) AND COLUMN_DEFAULT IS NOT NULL""";
 
     @Override
-    public List<Definition> find(
+    public List<RoutineDefinition> find(
             Connection connection, CaptureContext context, QualifiedName name, boolean routine, @Nullable String home)
             throws SQLException {
         String text = name.last().text();
         if (routine && WRITERS.contains(text.toUpperCase(Locale.ROOT))) {
-            return List.of(new Definition("", text, Definition.Kind.FUNCTION, null));
+            return List.of(new RoutineDefinition("", text, RoutineDefinition.Kind.FUNCTION, null));
         }
         return Queries.rows(connection, routine ? ROUTINES : RELATIONS, text).stream()
-                .map(Definition::of)
+                .map(RoutineDefinition::of)
                 .toList();
     }
 }

@@ -1,8 +1,8 @@
 package io.sagajdbc.internal.dialect.h2;
 
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SqlBuilder;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
@@ -11,22 +11,22 @@ import java.util.stream.IntStream;
 final class Inserts {
     private Inserts() {}
 
-    static long run(Execution execution, Write.Insert insert) throws SQLException {
+    static long run(H2WriteContext execution, ParsedWrite.Insert insert) throws SQLException {
         if (canShow(execution, insert)) {
             return execution.insert(
-                    insert.builder().copy(insert.head().statement()).build(), Execution.NO_CELLS);
+                    insert.builder().copy(insert.head().statement()).build(), H2WriteContext.NO_CELLS);
         }
-        Write.Upsert doNothing = insert.upsert();
+        ParsedWrite.Upsert doNothing = insert.upsert();
         AtomicLong count = new AtomicLong();
         // A subquery must not see the rows that come before its own.
         boolean reads = IntStream.range(insert.source().from(), insert.source().to())
                 .anyMatch(index -> insert.tokens().is(index, "SELECT"));
-        SourceRow.forEach(execution, insert, reads ? Write.Insert.Form.QUERY : insert.form(), row -> {
+        SourceRow.forEach(execution, insert, reads ? ParsedWrite.Insert.Form.QUERY : insert.form(), row -> {
             SqlBuilder sql = insert.builder()
                     .copy(insert.head().verb(), insert.table().span().to())
                     .clause(" ", insert.columnList())
                     .clause(" ", insert.overriding());
-            Execution.Cells cells = row.appendValues(sql);
+            H2WriteContext.Cells cells = row.appendValues(sql);
             count.addAndGet(execution.insert(
                     sql.clause(" ", doNothing == null ? Span.NONE : doNothing.clause())
                             .build(),
@@ -35,7 +35,7 @@ final class Inserts {
         return count.get();
     }
 
-    private static boolean canShow(Execution execution, Write.Insert insert) throws SQLException {
+    private static boolean canShow(H2WriteContext execution, ParsedWrite.Insert insert) throws SQLException {
         return switch (insert.form()) {
             case SET, DEFAULT_VALUES -> true;
             case VALUES -> execution.canShow(insert.rows().size());
@@ -48,7 +48,7 @@ final class Inserts {
     }
 
     /** {@code VALUES 1, DEFAULT} is no query that could be run by itself. */
-    private static boolean isListOfValues(Write.Insert insert) {
+    private static boolean isListOfValues(ParsedWrite.Insert insert) {
         return insert.tokens().is(insert.source().from(), "VALUES");
     }
 }

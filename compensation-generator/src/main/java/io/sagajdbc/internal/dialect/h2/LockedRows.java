@@ -21,7 +21,7 @@ final class LockedRows implements AutoCloseable {
         void accept(byte[][] before, byte @Nullable [][] after) throws SQLException;
     }
 
-    private final Execution execution;
+    private final H2WriteContext execution;
     private final Effect effect;
     private final RowSpool before = new RowSpool();
     private final Cascades cascades;
@@ -29,7 +29,7 @@ final class LockedRows implements AutoCloseable {
     private boolean keyIsRowId;
     private OptionalLong committedChildren = OptionalLong.empty();
 
-    LockedRows(Execution execution, Effect effect) {
+    LockedRows(H2WriteContext execution, Effect effect) {
         this.execution = execution;
         this.effect = effect;
         this.cascades = new Cascades(execution.finder(), execution.tables()::hold);
@@ -119,7 +119,7 @@ final class LockedRows implements AutoCloseable {
     }
 
     /** Runs a write that may update or delete these rows and insert others, and works out which it did. */
-    long reconcile(BitSet increments, Execution.Run write) throws SQLException {
+    long reconcile(BitSet increments, H2WriteContext.Run write) throws SQLException {
         try (Reconciliation reconciliation = new Reconciliation(execution, effect, increments, changes())) {
             long count = reconciliation.run(write);
             reread(reconciliation::became);

@@ -4,10 +4,10 @@ import io.sagajdbc.internal.capture.Effect;
 import io.sagajdbc.internal.capture.Image;
 import io.sagajdbc.internal.capture.RowSpool;
 import io.sagajdbc.internal.capture.Tables;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SplicedSql;
 import io.sagajdbc.internal.sql.SqlBuilder;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLException;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -18,26 +18,27 @@ import java.util.concurrent.atomic.AtomicLong;
 final class MergeUsing {
     private static final String INSERTED = "@SAGA_INSERTED";
 
-    private final Execution execution;
+    private final H2WriteContext execution;
     private final Image image;
-    private final Write.Merge merge;
+    private final ParsedWrite.Merge merge;
     private final String rowId;
     private final Effect effect;
     private final boolean repeatable;
 
-    MergeUsing(Execution execution, Write.Merge merge) {
+    MergeUsing(H2WriteContext execution, ParsedWrite.Merge merge) {
         this.execution = execution;
         this.image = execution.image();
         this.merge = merge;
         this.rowId = merge.tokens().text(merge.table().reference()) + "._ROWID_";
-        this.effect = new Effect(merge.has(Write.Branch.Action.DELETE), image.assigned(merge.assignments()));
+        this.effect = new Effect(merge.has(ParsedWrite.Branch.Action.DELETE), image.assigned(merge.assignments()));
         this.repeatable = Repeatability.repeatable(
                 merge.tokens(), new Span(merge.source().from(), merge.on().to()));
     }
 
     long run(boolean lockAll) throws SQLException {
         boolean changesRows = effect.deletes() || !effect.assigned().isEmpty();
-        if (merge.branches().stream().anyMatch(branch -> branch.match() == Write.Branch.Match.NOT_MATCHED_BY_SOURCE)) {
+        if (merge.branches().stream()
+                .anyMatch(branch -> branch.match() == ParsedWrite.Branch.Match.NOT_MATCHED_BY_SOURCE)) {
             throw Tables.refusal(image.table().name(), "it has a branch BY SOURCE", "Use an UPDATE or DELETE for that");
         }
         try (LockedRows rows = new LockedRows(execution, effect)) {
@@ -54,7 +55,7 @@ final class MergeUsing {
             return rows.reconcile(
                     image.increments(merge.assignments()),
                     written -> shown
-                            ? execution.write(rewritten(rows.ids(), false), Execution.NO_CELLS, written)
+                            ? execution.write(rewritten(rows.ids(), false), H2WriteContext.NO_CELLS, written)
                             : writeMany(rows, written));
         } catch (SQLException e) {
             throw RaceLost.STATE.equals(e.getSQLState()) ? new RaceLost() : e;
@@ -96,7 +97,7 @@ final class MergeUsing {
                 .clause(" INNER JOIN ", merge.table().span())
                 .clause(" ON ", merge.on())
                 .build();
-        return RowIds.of(execution, query, Execution.NO_CELLS);
+        return RowIds.of(execution, query, H2WriteContext.NO_CELLS);
     }
 
     private SplicedSql rewritten(RowIds locked, boolean countInserts) {
@@ -104,8 +105,8 @@ final class MergeUsing {
                 merge.builder().copy(merge.head().statement().from(), merge.on().to());
         String guard =
                 " WHEN NOT (" + locked.condition(rowId) + ") THEN SIGNAL('" + RaceLost.STATE + "', 'not locked')";
-        for (Write.Branch branch : merge.branches()) {
-            boolean matched = branch.match() == Write.Branch.Match.MATCHED;
+        for (ParsedWrite.Branch branch : merge.branches()) {
+            boolean matched = branch.match() == ParsedWrite.Branch.Match.MATCHED;
             boolean counts = countInserts && !matched;
             sql.add(matched ? " WHEN MATCHED AND CASE" + guard : " WHEN NOT MATCHED AND CASE")
                     .add(branch.condition().isEmpty() ? " WHEN TRUE" : " WHEN ")

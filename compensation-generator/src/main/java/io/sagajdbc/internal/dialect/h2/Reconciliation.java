@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * they are the ones that no locked row has turned into.
  */
 final class Reconciliation implements AutoCloseable {
-    private final Execution execution;
+    private final H2WriteContext execution;
     private final Image image;
     private final BitSet increments;
     private final ChangeSink sink;
@@ -36,7 +36,7 @@ final class Reconciliation implements AutoCloseable {
 
     private long lastOldId;
 
-    Reconciliation(Execution execution, Effect effect, BitSet increments, ChangeSink sink) {
+    Reconciliation(H2WriteContext execution, Effect effect, BitSet increments, ChangeSink sink) {
         this.execution = execution;
         this.image = execution.image();
         this.increments = increments;
@@ -46,7 +46,7 @@ final class Reconciliation implements AutoCloseable {
         this.untouched = effect.untouched(image);
     }
 
-    long run(Execution.Run write) throws SQLException {
+    long run(H2WriteContext.Run write) throws SQLException {
         if (image.keyless()) {
             execution.query("SELECT MAX(_ROWID_) FROM " + execution.name(), row -> lastOldId = row.getLong(1));
         }

@@ -28,7 +28,7 @@ final class RowIds {
     }
 
     /** Runs a query whose first column is a row id. */
-    static RowIds of(Execution execution, SplicedSql query, Execution.Cells cells) throws SQLException {
+    static RowIds of(H2WriteContext execution, SplicedSql query, H2WriteContext.Cells cells) throws SQLException {
         LongStream.Builder ids = LongStream.builder();
         execution.query(query, cells, row -> ids.add(row.getLong(1)));
         return new RowIds(ids);

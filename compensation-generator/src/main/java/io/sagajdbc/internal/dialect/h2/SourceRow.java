@@ -1,11 +1,11 @@
 package io.sagajdbc.internal.dialect.h2;
 
 import io.sagajdbc.internal.sql.Assignment;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SplicedSql;
 import io.sagajdbc.internal.sql.SqlBuilder;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -24,7 +24,8 @@ sealed interface SourceRow {
     }
 
     /** Rows of VALUES can also be taken in the form of a query, which evaluates them all before any is visited. */
-    static void forEach(Execution execution, Write.Insert insert, Write.Insert.Form form, Visitor visitor)
+    static void forEach(
+            H2WriteContext execution, ParsedWrite.Insert insert, ParsedWrite.Insert.Form form, Visitor visitor)
             throws SQLException {
         Tokens tokens = insert.tokens();
         switch (form) {
@@ -46,7 +47,7 @@ sealed interface SourceRow {
                 try (PreparedStatement statement = execution
                         .connection()
                         .prepareStatement(query.sql(), ResultSet.TYPE_SCROLL_INSENSITIVE, ResultSet.CONCUR_READ_ONLY)) {
-                    execution.bind(query, Execution.NO_CELLS, statement);
+                    execution.bind(query, H2WriteContext.NO_CELLS, statement);
                     try (ResultSet rows = statement.executeQuery()) {
                         Fetched current = new Fetched(rows, rows.getMetaData().getColumnCount());
                         while (rows.next()) {
@@ -66,9 +67,9 @@ sealed interface SourceRow {
     void appendValue(SqlBuilder sql, int position);
 
     /** Binds what {@link #appendValue} appended for these positions. */
-    Execution.Cells cells(int[] positions);
+    H2WriteContext.Cells cells(int[] positions);
 
-    default Execution.Cells appendValues(SqlBuilder sql) {
+    default H2WriteContext.Cells appendValues(SqlBuilder sql) {
         sql.add(" VALUES (");
         for (int i = 0; i < width(); i++) {
             appendValue(sql.add(i == 0 ? "" : ", "), i);
@@ -97,8 +98,8 @@ sealed interface SourceRow {
         }
 
         @Override
-        public Execution.Cells cells(int[] positions) {
-            return Execution.NO_CELLS;
+        public H2WriteContext.Cells cells(int[] positions) {
+            return H2WriteContext.NO_CELLS;
         }
     }
 
@@ -115,7 +116,7 @@ sealed interface SourceRow {
         }
 
         @Override
-        public Execution.Cells cells(int[] positions) {
+        public H2WriteContext.Cells cells(int[] positions) {
             return (statement, indexes) -> {
                 for (int i = 0; i < indexes.length; i++) {
                     statement.setObject(indexes[i], value(positions[i] + 1));

@@ -7,10 +7,10 @@ import io.sagajdbc.internal.change.ColumnShape;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.sql.Assignment;
 import io.sagajdbc.internal.sql.Identifier;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SqlBuilder;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLDataException;
 import java.sql.SQLException;
 import java.sql.SQLSyntaxErrorException;
@@ -31,8 +31,8 @@ final class Upserts {
     private static final String NONE = RowIds.NONE;
     private static final String NEW_KEY = "@SAGA_NEW_KEY";
 
-    private final Execution execution;
-    private final Write.Insert insert;
+    private final H2WriteContext execution;
+    private final ParsedWrite.Insert insert;
     private final Image image;
     private final List<String> columns;
     private final List<List<String>> matchingKeys;
@@ -40,12 +40,12 @@ final class Upserts {
     private final BitSet increments;
     private long count;
 
-    Upserts(Execution execution, Write.Insert insert) {
+    Upserts(H2WriteContext execution, ParsedWrite.Insert insert) {
         this.execution = execution;
         this.insert = insert;
         this.image = execution.image();
         this.columns = givenColumns();
-        Write.Upsert upsert = insert.upsert();
+        ParsedWrite.Upsert upsert = insert.upsert();
         if (upsert == null) {
             List<String> key = insert.mergeKey().isEmpty() ? image.table().key() : names(insert.mergeKey());
             this.matchingKeys = List.of(key);
@@ -58,8 +58,8 @@ final class Upserts {
         }
     }
 
-    static boolean mayUpdate(Write.Insert insert) {
-        Write.Upsert upsert = insert.upsert();
+    static boolean mayUpdate(ParsedWrite.Insert insert) {
+        ParsedWrite.Upsert upsert = insert.upsert();
         return insert.replaces() || (upsert != null && !upsert.assignments().isEmpty());
     }
 
@@ -99,14 +99,14 @@ final class Upserts {
                         new Span(insert.table().span().to(), insert.source().from()), "KEY");
                 sql.add(" ").copy(key, tokens.next(key + 1));
             }
-            Execution.Cells cells = row.appendValues(sql.clause(" ", insert.overriding()));
+            H2WriteContext.Cells cells = row.appendValues(sql.clause(" ", insert.overriding()));
             return rows.reconcile(increments, written -> upsert(sql, cells, written));
         }
     }
 
     /** H2 does not report a row that ON DUPLICATE KEY updates, so a new row id is passed out through a variable. */
-    private long upsert(SqlBuilder sql, Execution.Cells cells, RowSpool.Visitor written) throws SQLException {
-        Write.Upsert upsert = insert.upsert();
+    private long upsert(SqlBuilder sql, H2WriteContext.Cells cells, RowSpool.Visitor written) throws SQLException {
+        ParsedWrite.Upsert upsert = insert.upsert();
         Span clause = upsert == null ? Span.NONE : upsert.clause();
         Span newKey = upsert == null ? Span.NONE : newNumericKey(upsert);
         if (newKey.isEmpty()) {
@@ -131,7 +131,7 @@ final class Upserts {
         }
     }
 
-    private Span newNumericKey(Write.Upsert upsert) {
+    private Span newNumericKey(ParsedWrite.Upsert upsert) {
         return upsert.assignments().stream()
                 .filter(assignment -> image.column(assignment.column())
                         .filter(column ->
@@ -147,7 +147,7 @@ final class Upserts {
         SqlBuilder sql = insert.builder()
                 .add("INSERT INTO " + execution.name() + columnList())
                 .clause(" ", insert.overriding());
-        Execution.Cells cells = row.appendValues(sql);
+        H2WriteContext.Cells cells = row.appendValues(sql);
         return execution.insert(sql.build(), cells);
     }
 
@@ -183,10 +183,10 @@ final class Upserts {
     }
 
     private List<String> givenColumns() {
-        if (insert.form() == Write.Insert.Form.SET) {
+        if (insert.form() == ParsedWrite.Insert.Form.SET) {
             return names(insert.assignments().stream().map(Assignment::column).toList());
         }
-        if (!insert.columnList().isEmpty() || insert.form() == Write.Insert.Form.DEFAULT_VALUES) {
+        if (!insert.columnList().isEmpty() || insert.form() == ParsedWrite.Insert.Form.DEFAULT_VALUES) {
             return names(insert.columns());
         }
         return image.table().columns().stream()

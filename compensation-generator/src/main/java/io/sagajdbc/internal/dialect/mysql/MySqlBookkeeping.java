@@ -2,7 +2,7 @@ package io.sagajdbc.internal.dialect.mysql;
 
 import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.Queries;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -80,7 +80,7 @@ final class MySqlBookkeeping implements Bookkeeping {
 
     @Override
     public void resolveNamesBy(Connection connection, String resolution) throws SQLException {
-        Queries.execute(connection, "USE " + Commands.quote(resolution));
+        Queries.execute(connection, "USE " + MySqlQueries.quote(resolution));
     }
 
     @Override
@@ -105,7 +105,7 @@ final class MySqlBookkeeping implements Bookkeeping {
     @Override
     public boolean mayCreateTables(Connection connection, String schema) throws SQLException {
         try (PreparedStatement set = connection.prepareStatement("SET @saga_probe = ?")) {
-            set.setString(1, "CREATE TABLE " + Commands.quote(schema) + ".saga_meta (name INT)");
+            set.setString(1, "CREATE TABLE " + MySqlQueries.quote(schema) + ".saga_meta (name INT)");
             set.execute();
         }
         try {

@@ -8,8 +8,8 @@ import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import io.sagajdbc.internal.dialect.mysql.capture.MySqlCapturer;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
 import io.sagajdbc.internal.dialect.mysql.catalog.MySqlCatalog;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.dialect.mysql.value.MySqlValues;
 import io.sagajdbc.internal.routine.RoutineCatalog;
 import io.sagajdbc.internal.sql.Syntax;
@@ -95,12 +95,12 @@ public final class MySqlDialect implements Dialect {
 
     @Override
     public String quote(String identifier) {
-        return Commands.quote(identifier);
+        return MySqlQueries.quote(identifier);
     }
 
     @Override
     public String lockingAllRows() {
-        return Commands.NO_LIMIT + " FOR UPDATE";
+        return MySqlQueries.NO_LIMIT + " FOR UPDATE";
     }
 
     @Override
@@ -125,12 +125,12 @@ public final class MySqlDialect implements Dialect {
 
     @Override
     public void pinSession(Connection connection) throws SQLException {
-        Commands.execute(connection, PIN);
+        MySqlQueries.execute(connection, PIN);
     }
 
     @Override
     public void unpinSession(Connection connection) throws SQLException {
-        Commands.execute(connection, UNPIN);
+        MySqlQueries.execute(connection, UNPIN);
     }
 
     @Override

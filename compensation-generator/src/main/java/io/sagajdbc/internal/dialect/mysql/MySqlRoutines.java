@@ -2,8 +2,8 @@ package io.sagajdbc.internal.dialect.mysql;
 
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.dialect.Queries;
-import io.sagajdbc.internal.routine.Definition;
 import io.sagajdbc.internal.routine.RoutineCatalog;
+import io.sagajdbc.internal.routine.RoutineDefinition;
 import io.sagajdbc.internal.sql.Identifier;
 import io.sagajdbc.internal.sql.QualifiedName;
 import java.sql.Connection;
@@ -24,7 +24,7 @@ final class MySqlRoutines implements RoutineCatalog {
             FROM information_schema.VIEWS WHERE TABLE_SCHEMA = ? AND TABLE_NAME = ? LIMIT 10""";
 
     @Override
-    public List<Definition> find(
+    public List<RoutineDefinition> find(
             Connection connection, CaptureContext context, QualifiedName name, boolean routine, @Nullable String home)
             throws SQLException {
         Identifier qualifier = name.qualifier();
@@ -44,7 +44,7 @@ final class MySqlRoutines implements RoutineCatalog {
                             schema,
                             name.last().text())
                     .stream()
-                    .map(Definition::of)
+                    .map(RoutineDefinition::of)
                     .map(found -> routine ? exposed(found) : found)
                     .toList();
         }
@@ -56,9 +56,9 @@ final class MySqlRoutines implements RoutineCatalog {
     }
 
     /** The catalog drops the escapes from a body's strings, so their ends cannot be trusted: all of it counts as code. */
-    private static Definition exposed(Definition routine) {
+    private static RoutineDefinition exposed(RoutineDefinition routine) {
         String body = routine.body();
-        return new Definition(
+        return new RoutineDefinition(
                 routine.schema(),
                 routine.name(),
                 routine.kind(),

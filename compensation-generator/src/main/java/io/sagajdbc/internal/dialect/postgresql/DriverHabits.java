@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.dialect.postgresql;
 
 import io.sagajdbc.internal.capture.Invocation;
-import io.sagajdbc.internal.sql.Write;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -37,13 +37,13 @@ final class DriverHabits {
      * not to quote names, and takes some forms of MERGE for queries.
      */
     @Nullable
-    String keyList(Write write, Invocation invocation) throws SQLException {
+    String keyList(ParsedWrite write, Invocation invocation) throws SQLException {
         Invocation.KeyRequest keys = invocation.keys();
         if (keys == null) {
             return null;
         }
         List<String> names = keys.names().isEmpty() ? List.of("*") : keys.names();
-        String sql = write instanceof Write.Merge && write.returning().isEmpty() ? invocation.sql() : SAMPLE;
+        String sql = write instanceof ParsedWrite.Merge && write.returning().isEmpty() ? invocation.sql() : SAMPLE;
         try (PreparedStatement without = connection.prepareStatement(sql);
                 PreparedStatement with = connection.prepareStatement(sql, names.toArray(String[]::new))) {
             String plain = without.toString();

@@ -1,10 +1,10 @@
 package io.sagajdbc.internal.dialect.postgresql;
 
 import io.sagajdbc.internal.sql.Identifier;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.QualifiedName;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.util.HashSet;
 import java.util.Set;
 
@@ -15,14 +15,14 @@ import java.util.Set;
 final class FewRows {
     private FewRows() {}
 
-    static boolean isCertain(Target target) {
-        Write write = target.write;
-        if (write instanceof Write.Insert insert) {
-            return insert.form() != Write.Insert.Form.QUERY && target.assignments.isEmpty();
+    static boolean isCertain(ResolvedWrite target) {
+        ParsedWrite write = target.write;
+        if (write instanceof ParsedWrite.Insert insert) {
+            return insert.form() != ParsedWrite.Insert.Form.QUERY && target.assignments.isEmpty();
         }
-        Span where = write instanceof Write.Update update
+        Span where = write instanceof ParsedWrite.Update update
                 ? update.filter().where()
-                : write instanceof Write.Delete delete ? delete.filter().where() : Span.NONE;
+                : write instanceof ParsedWrite.Delete delete ? delete.filter().where() : Span.NONE;
         Set<String> fixed = fixedColumns(write.tokens(), where, write.table().label());
         return target.table().uniqueKeys().stream().anyMatch(fixed::containsAll);
     }

@@ -23,7 +23,7 @@ final class Layout {
      * Lays out the rows of a table.
      *
      * @param heirs by oid, the tables that the write reaches by inheritance
-     * @param located whether each image starts with its {@link Row.Location}; required if there are heirs
+     * @param located whether each image starts with its {@link RowVersion.Location}; required if there are heirs
      */
     Layout(Image root, Map<String, Image> heirs, boolean located) {
         this.root = root;
@@ -54,15 +54,15 @@ final class Layout {
     }
 
     /** Reads one image. */
-    Row read(byte[] text) {
+    RowVersion read(byte[] text) {
         return Objects.requireNonNull(read(new ImageText(text)));
     }
 
     /** Reads any number of what {@link #change} spelled. */
-    void readChanges(byte[] changes, Row.Changes receiver) throws SQLException {
+    void readChanges(byte[] changes, RowVersion.Changes receiver) throws SQLException {
         for (ImageText text = new ImageText(changes); text.hasMore(); ) {
-            Row before = read(text);
-            Row after = read(text);
+            RowVersion before = read(text);
+            RowVersion after = read(text);
             if (before != null && after != null && !heirs.isEmpty()) {
                 keepOwnColumns(before, after);
             }
@@ -75,11 +75,11 @@ final class Layout {
         return heirs.getOrDefault(table, root);
     }
 
-    private @Nullable Row read(ImageText text) {
+    private @Nullable RowVersion read(ImageText text) {
         if (!text.open()) {
             return null;
         }
-        Row.Location location = located ? new Row.Location(text.nextWord(), text.nextWord()) : null;
+        RowVersion.Location location = located ? new RowVersion.Location(text.nextWord(), text.nextWord()) : null;
         Image image = location == null ? root : imageOf(location.table());
         List<ColumnShape> columns = image.shape().columns();
         byte[][] values = new byte[columns.size()][];
@@ -87,11 +87,11 @@ final class Layout {
             values[i] = text.next(columns.get(i));
         }
         text.close();
-        return new Row(image, values, location);
+        return new RowVersion(image, values, location);
     }
 
     /** A write through the parent cannot change them, and its snapshot does not show them in the new version. */
-    private void keepOwnColumns(Row before, Row after) {
+    private void keepOwnColumns(RowVersion before, RowVersion after) {
         List<Column> columns = before.image().columns();
         for (int i = 0; i < columns.size(); i++) {
             if (!sharedColumns.contains(columns.get(i).name())) {

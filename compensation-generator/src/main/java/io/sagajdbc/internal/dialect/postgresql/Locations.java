@@ -30,7 +30,7 @@ final class Locations {
     }
 
     /** Returns false if it was there already. */
-    boolean add(Row.Location location) {
+    boolean add(RowVersion.Location location) {
         if (contains(location)) {
             return false;
         }
@@ -40,7 +40,7 @@ final class Locations {
         return true;
     }
 
-    boolean contains(Row.Location location) {
+    boolean contains(RowVersion.Location location) {
         BitSet items = itemsByBlock.get(block(location));
         return items != null && items.get(item(location));
     }
@@ -62,12 +62,12 @@ final class Locations {
         return "CAST(string_to_array(" + Notes.read(TIDS) + ", ';') AS tid[])";
     }
 
-    private static long block(Row.Location location) {
+    private static long block(RowVersion.Location location) {
         String tid = location.tid();
         return Long.parseLong(location.table()) << Integer.SIZE | Long.parseLong(tid, 1, tid.indexOf(','), 10);
     }
 
-    private static int item(Row.Location location) {
+    private static int item(RowVersion.Location location) {
         String tid = location.tid();
         return Integer.parseInt(tid, tid.indexOf(',') + 1, tid.length() - 1, 10);
     }

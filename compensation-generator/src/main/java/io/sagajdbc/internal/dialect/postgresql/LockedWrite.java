@@ -4,17 +4,17 @@ import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Cascades;
 import io.sagajdbc.internal.capture.Image;
 import io.sagajdbc.internal.capture.Invocation;
+import io.sagajdbc.internal.capture.LockingRowReader;
 import io.sagajdbc.internal.capture.Parameters;
 import io.sagajdbc.internal.capture.PendingChanges;
-import io.sagajdbc.internal.capture.RowFinder;
 import io.sagajdbc.internal.capture.RowSpool;
 import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SplicedSql;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
@@ -42,18 +42,18 @@ final class LockedWrite {
 
     private final Dialect dialect;
     private final Connection connection;
-    private final Definitions definitions;
-    private final Target target;
-    private final Execution execution;
+    private final RelationResolver definitions;
+    private final ResolvedWrite target;
+    private final CaptureStrategy execution;
     private final boolean confined;
     private final @Nullable SplicedSql candidates;
 
     LockedWrite(
             Dialect dialect,
             Connection connection,
-            Definitions definitions,
-            Target target,
-            Execution execution,
+            RelationResolver definitions,
+            ResolvedWrite target,
+            CaptureStrategy execution,
             boolean confined) {
         this.dialect = dialect;
         this.connection = connection;
@@ -68,22 +68,22 @@ final class LockedWrite {
      * Whether a write can do without its predicate and joins once its rows are known. An UPDATE of many keys keeps a
      * predicate that is safe to repeat, because the order in which that finds the rows decides whether they collide.
      */
-    static boolean canConfine(Target target, boolean returnsKeys) {
-        Write write = target.write;
-        if (write instanceof Write.Update update) {
+    static boolean canConfine(ResolvedWrite target, boolean returnsKeys) {
+        ParsedWrite write = target.write;
+        if (write instanceof ParsedWrite.Update update) {
             Span where = update.filter().where();
             boolean repeatable = write.tokens().find(where, "(") == where.to();
             return update.from().isEmpty()
                     && !Candidates.usesCursor(write.tokens(), update.filter())
                     && (!repeatable || FewRows.isCertain(target));
         }
-        return write instanceof Write.Delete delete
+        return write instanceof ParsedWrite.Delete delete
                 && !Candidates.usesCursor(write.tokens(), delete.filter())
                 && (delete.using().isEmpty() || (write.returning().isEmpty() && !returnsKeys));
     }
 
     Answer run(Invocation invocation, Parameters parameters, ChangeSink sink) throws SQLException {
-        RowFinder finder = new RowFinder(dialect, connection, invocation);
+        LockingRowReader finder = new LockingRowReader(dialect, connection, invocation);
         try (Cascades cascades = new Cascades(
                 finder,
                 name -> new Image(dialect, definitions.hold(name, invocation).table()))) {
@@ -113,7 +113,7 @@ final class LockedWrite {
             Map<Image, RowSpool> parents = new LinkedHashMap<>();
             try {
                 Results.query(connection, invocation, query, parameters, text -> {
-                    Row row = target.layout.read(text);
+                    RowVersion row = target.layout.read(text);
                     if (locked.add(row.where())) {
                         parents.computeIfAbsent(row.image(), unused -> new RowSpool())
                                 .add(row.values());
@@ -147,14 +147,14 @@ final class LockedWrite {
                         target.report(before, after, pending);
                     });
                     if (unforeseen.isEmpty()) {
-                        return withCascades(Execution.afterWrite(() -> {
+                        return withCascades(CaptureStrategy.afterWrite(() -> {
                             Queries.execute(connection, KEEP);
                             pending.passTo(cascades.own(sink));
                             return answer;
                         }));
                     }
-                    Execution.afterWrite(() -> {
-                        Execution.discard(answer.resources());
+                    CaptureStrategy.afterWrite(() -> {
+                        CaptureStrategy.discard(answer.resources());
                         Queries.execute(connection, UNDO);
                         return answer;
                     });
@@ -168,7 +168,7 @@ final class LockedWrite {
                     "Select the keys first and write by key");
         }
 
-        private boolean needsLock(Row before, @Nullable Row after) {
+        private boolean needsLock(RowVersion before, @Nullable RowVersion after) {
             boolean moved = after != null
                     && !after.where().table().equals(before.where().table());
             return before.cascades(after)
@@ -177,7 +177,7 @@ final class LockedWrite {
         }
 
         private Answer withCascades(Answer answer) throws SQLException {
-            return Execution.afterWrite(() -> {
+            return CaptureStrategy.afterWrite(() -> {
                 cascades.report(sink);
                 return answer;
             });

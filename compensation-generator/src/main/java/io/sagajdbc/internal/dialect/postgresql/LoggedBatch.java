@@ -21,7 +21,7 @@ final class LoggedBatch {
     private static final int MOST_PAGES = 256;
 
     private final Connection connection;
-    private final Target target;
+    private final ResolvedWrite target;
     private final SplicedSql head;
     private final String change;
 
@@ -34,7 +34,7 @@ final class LoggedBatch {
      * @param head the statement up to where our own item of its RETURNING list goes
      * @param change the SQL for a row's images
      */
-    LoggedBatch(Connection connection, Target target, SplicedSql head, String change) {
+    LoggedBatch(Connection connection, ResolvedWrite target, SplicedSql head, String change) {
         this.connection = connection;
         this.target = target;
         this.head = head;
@@ -59,8 +59,8 @@ final class LoggedBatch {
             int lastPage = addEntries(invocation.parameters(), statement);
             NoteLog.clear(connection, lastPage);
             long[] counts = Results.write(statement::executeLargeBatch);
-            Answer answer = Execution.afterWrite(() -> {
-                Row.Changes entries = new Entries(counts, sink);
+            Answer answer = CaptureStrategy.afterWrite(() -> {
+                RowVersion.Changes entries = new Entries(counts, sink);
                 NoteLog.forEachPage(connection, page -> target.layout.readChanges(page, entries));
                 Answer.Rows keys = asKeys ? ReturningWrite.visible(statement.getGeneratedKeys()) : null;
                 // The driver counts nothing for an entry whose rows nobody collects.
@@ -94,7 +94,7 @@ final class LoggedBatch {
     }
 
     /** Divides the changes among the entries, by their update counts. */
-    private final class Entries implements Row.Changes {
+    private final class Entries implements RowVersion.Changes {
         private final long[] counts;
         private final ChangeSink sink;
         private int next;
@@ -106,7 +106,7 @@ final class LoggedBatch {
         }
 
         @Override
-        public void accept(@Nullable Row before, @Nullable Row after) throws SQLException {
+        public void accept(@Nullable RowVersion before, @Nullable RowVersion after) throws SQLException {
             if (left == 0) {
                 while (left == 0) {
                     left = counts[next++];

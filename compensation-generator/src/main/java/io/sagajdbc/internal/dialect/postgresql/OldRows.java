@@ -3,8 +3,8 @@ package io.sagajdbc.internal.dialect.postgresql;
 import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -21,13 +21,13 @@ final class OldRows {
     private static final String OLD = "old";
     private static final String CONFLICT = "conflict";
 
-    private final Target target;
+    private final ResolvedWrite target;
     private final Tokens tokens;
     private final Edits edits;
     private final String row;
     private final boolean builtIn;
 
-    OldRows(Target target, Edits edits, int major) {
+    OldRows(ResolvedWrite target, Edits edits, int major) {
         this.target = target;
         this.tokens = target.write.tokens();
         this.edits = edits;
@@ -41,20 +41,20 @@ final class OldRows {
      * @param confined whether the UPDATE's or DELETE's own predicate is being replaced
      */
     String change(boolean confined) throws SQLException {
-        Write write = target.write;
-        if (write instanceof Write.Delete) {
+        ParsedWrite write = target.write;
+        if (write instanceof ParsedWrite.Delete) {
             return Layout.change(row, "NULL");
         }
-        if (write instanceof Write.Update update) {
+        if (write instanceof ParsedWrite.Update update) {
             return Layout.change(builtIn ? target.layout.image("old") : beforeUpdate(update, confined), row);
         }
-        if (write instanceof Write.Merge merge) {
+        if (write instanceof ParsedWrite.Merge merge) {
             return Layout.change(
                     "CASE merge_action() WHEN 'DELETE' THEN " + row + " WHEN 'UPDATE' THEN " + beforeMerge(merge)
                             + " END",
                     "CASE WHEN merge_action() <> 'DELETE' THEN " + row + " END");
         }
-        Write.Upsert upsert = ((Write.Insert) write).upsert();
+        ParsedWrite.Upsert upsert = ((ParsedWrite.Insert) write).upsert();
         return Layout.change(upsert == null || upsert.assignments().isEmpty() ? "NULL" : beforeUpsert(upsert), row);
     }
 
@@ -65,12 +65,12 @@ final class OldRows {
                         tokens.isName(i) && tokens.identifier(i).foldedToLower().equals("old"));
     }
 
-    private String beforeMerge(Write.Merge merge) {
+    private String beforeMerge(ParsedWrite.Merge merge) {
         if (builtIn) {
             return target.layout.image("old");
         }
-        for (Write.Branch branch : merge.branches()) {
-            if (branch.action() == Write.Branch.Action.UPDATE) {
+        for (ParsedWrite.Branch branch : merge.branches()) {
+            if (branch.action() == ParsedWrite.Branch.Action.UPDATE) {
                 // Only a subquery may name system columns in a WHEN condition.
                 edits.onPassing(
                         branch.condition(), branch.body().from() - 1, "AND", "(SELECT " + Notes.write(OLD, row) + ")");
@@ -79,7 +79,7 @@ final class OldRows {
         return Notes.read(OLD);
     }
 
-    private String beforeUpsert(Write.Upsert upsert) throws SQLException {
+    private String beforeUpsert(ParsedWrite.Upsert upsert) throws SQLException {
         if (builtIn) {
             return "CASE WHEN old.tableoid IS NOT NULL THEN " + target.layout.image("old") + " END";
         }
@@ -117,7 +117,7 @@ final class OldRows {
         return mark + "] AS text)";
     }
 
-    private String beforeUpdate(Write.Update update, boolean confined) throws SQLException {
+    private String beforeUpdate(ParsedWrite.Update update, boolean confined) throws SQLException {
         new UpdateNote(target, update, edits, Notes.write(OLD, row)).place(confined);
         return Notes.read(OLD);
     }

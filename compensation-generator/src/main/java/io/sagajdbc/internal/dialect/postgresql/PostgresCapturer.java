@@ -12,7 +12,7 @@ import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
-import io.sagajdbc.internal.sql.Write;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -29,13 +29,13 @@ final class PostgresCapturer implements Capturer {
 
     private record Key(String sql, Invocation.@Nullable KeyRequest keys) {}
 
-    private record Planned(String sqlName, Plan plan) {}
+    private record Planned(String sqlName, CapturePlan plan) {}
 
     private final BoundedCache<Key, Planned> plans = new BoundedCache<>(CACHED_CHARACTERS);
     private final Dialect dialect;
     private final Connection connection;
     private final SqlReader reader;
-    private final Definitions definitions;
+    private final RelationResolver definitions;
     private final DriverHabits driver;
     private final int major;
 
@@ -43,7 +43,7 @@ final class PostgresCapturer implements Capturer {
         this.dialect = dialect;
         this.connection = connection;
         this.reader = new SqlReader(dialect, connection, context);
-        this.definitions = new Definitions(dialect, connection, context);
+        this.definitions = new RelationResolver(dialect, connection, context);
         this.driver = new DriverHabits(connection);
         this.major = major;
     }
@@ -60,7 +60,7 @@ final class PostgresCapturer implements Capturer {
     }
 
     private Answer capture(Invocation invocation, ChangeSink sink) throws SQLException {
-        Write write = reader.write(invocation.sql(), invocation.prepared());
+        ParsedWrite write = reader.write(invocation.sql(), invocation.prepared());
         Key key = new Key(invocation.sql(), invocation.keys());
         Planned planned = invocation.prepared() ? plans.get(key) : null;
         if (planned != null
@@ -99,45 +99,45 @@ final class PostgresCapturer implements Capturer {
         return planned.plan().run(invocation, sink, driver.sendsInOrder());
     }
 
-    private Plan plan(Write write, Relation relation, Invocation invocation) throws SQLException {
+    private CapturePlan plan(ParsedWrite write, Relation relation, Invocation invocation) throws SQLException {
         List<Relation> heirs = new ArrayList<>();
-        if (!(write instanceof Write.Insert) && !write.table().only()) {
+        if (!(write instanceof ParsedWrite.Insert) && !write.table().only()) {
             for (TableName heir : relation.table().heirs()) {
                 heirs.add(definitions.hold(heir, invocation));
             }
         }
         String keys = driver.keyList(write, invocation);
-        boolean silent = write instanceof Write.Merge merge && !returnsEveryRow(merge, relation);
+        boolean silent = write instanceof ParsedWrite.Merge merge && !returnsEveryRow(merge, relation);
         if (silent && (keys != null || !write.returning().isEmpty())) {
             throw Tables.refusal(
                     relation.name(),
                     "PostgreSQL 17 may not return what a MERGE inserts into a table that others inherit from",
                     "Leave out RETURNING or write MERGE INTO ONLY");
         }
-        Target target = new Target(dialect, write, relation, heirs, silent);
-        return new Plan(dialect, connection, definitions, target, keys, major, silent);
+        ResolvedWrite target = new ResolvedWrite(dialect, write, relation, heirs, silent);
+        return new CapturePlan(dialect, connection, definitions, target, keys, major, silent);
     }
 
     /** PostgreSQL 17.5, for one, leaves out of RETURNING what it inserts into the parent of heirs. */
-    private boolean returnsEveryRow(Write.Merge merge, Relation relation) {
+    private boolean returnsEveryRow(ParsedWrite.Merge merge, Relation relation) {
         boolean insertsIntoParent =
-                relation.everInherited() && !merge.table().only() && merge.has(Write.Branch.Action.INSERT);
+                relation.everInherited() && !merge.table().only() && merge.has(ParsedWrite.Branch.Action.INSERT);
         return major > 17 || (major == 17 && !insertsIntoParent);
     }
 
     /** Whether the server or the driver is sure to reject it, so that it should do so in its own words. */
-    private boolean mustFail(Write write, Invocation invocation) throws SQLException {
+    private boolean mustFail(ParsedWrite write, Invocation invocation) throws SQLException {
         Invocation.KeyRequest keys = invocation.keys();
         if (keys != null && !keys.positions().isEmpty()) {
             return true;
         }
-        if (write instanceof Write.Merge) {
+        if (write instanceof ParsedWrite.Merge) {
             boolean returns = !write.returning().isEmpty() || driver.keyList(write, invocation) != null;
             return major < 15 || (returns && major < 17);
         }
-        Write.Filter filter = write instanceof Write.Update update
+        ParsedWrite.Filter filter = write instanceof ParsedWrite.Update update
                 ? update.filter()
-                : write instanceof Write.Delete delete ? delete.filter() : null;
+                : write instanceof ParsedWrite.Delete delete ? delete.filter() : null;
         return filter != null && !(filter.orderBy().isEmpty() && filter.limit().isEmpty());
     }
 
@@ -148,7 +148,7 @@ final class PostgresCapturer implements Capturer {
                         "A write was rolled back, because it ran although its table or its form was unknown. Run it again, or first declare the step's compensation with SAGA COMPENSATE WITH."));
     }
 
-    private static String sqlName(Write write) {
+    private static String sqlName(ParsedWrite write) {
         return write.table().name().parts().stream()
                 .map(part -> Quoting.name(part.foldedToLower()))
                 .collect(Collectors.joining("."));

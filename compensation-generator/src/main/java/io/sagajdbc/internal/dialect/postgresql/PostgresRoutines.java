@@ -2,8 +2,8 @@ package io.sagajdbc.internal.dialect.postgresql;
 
 import io.sagajdbc.internal.capture.CaptureContext;
 import io.sagajdbc.internal.dialect.Queries;
-import io.sagajdbc.internal.routine.Definition;
 import io.sagajdbc.internal.routine.RoutineCatalog;
+import io.sagajdbc.internal.routine.RoutineDefinition;
 import io.sagajdbc.internal.sql.Identifier;
 import io.sagajdbc.internal.sql.QualifiedName;
 import java.sql.Connection;
@@ -63,7 +63,7 @@ final class PostgresRoutines implements RoutineCatalog {
             + " WHERE pg_catalog.current_setting('transaction_isolation') <> 'read committed'";
 
     @Override
-    public List<Definition> find(
+    public List<RoutineDefinition> find(
             Connection connection, CaptureContext context, QualifiedName name, boolean routine, @Nullable String home)
             throws SQLException {
         String folded = name.last().foldedToLower();
@@ -80,7 +80,7 @@ final class PostgresRoutines implements RoutineCatalog {
         }
         Identifier schema = name.qualifier();
         return rows.stream()
-                .map(Definition::of)
+                .map(RoutineDefinition::of)
                 .filter(found -> schema == null
                         || found.schema().startsWith("pg_temp")
                         || found.schema().equals(schema.foldedToLower()))

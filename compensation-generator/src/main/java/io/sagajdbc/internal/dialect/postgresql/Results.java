@@ -49,7 +49,7 @@ final class Results {
     }
 
     /** Runs a write. When the driver has no room for the rows, it drops them and fails, but the write stands. */
-    static <T> T write(Execution.Sequel<T> write) throws SQLException {
+    static <T> T write(CaptureStrategy.Sequel<T> write) throws SQLException {
         try {
             return write.run();
         } catch (SQLException failure) {

@@ -4,10 +4,10 @@ import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
 import io.sagajdbc.internal.change.ChangeSink;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SplicedSql;
 import io.sagajdbc.internal.sql.SqlBuilder;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -19,12 +19,12 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the user's write with the images of its rows added to what it returns. */
-final class ReturningWrite implements Execution {
+final class ReturningWrite implements CaptureStrategy {
     /** Leaves room for the guard's parameter below the limit of older drivers. */
     private static final int MAX_PARAMETERS_WITH_GUARD = Short.MAX_VALUE - 1;
 
     private final Connection connection;
-    private final Target target;
+    private final ResolvedWrite target;
     private final boolean shows;
     private final boolean asKeys;
     private final boolean streams;
@@ -40,15 +40,15 @@ final class ReturningWrite implements Execution {
      * @param keys the list that the driver would have the statement return as generated keys, or null
      * @param confined whether to write the rows in {@link Locations} instead of evaluating the predicate
      */
-    ReturningWrite(Connection connection, Target target, @Nullable String keys, boolean confined, int major)
+    ReturningWrite(Connection connection, ResolvedWrite target, @Nullable String keys, boolean confined, int major)
             throws SQLException {
-        Write write = target.write;
+        ParsedWrite write = target.write;
         Span returning = write.returning();
         int end = returning.isEmpty() ? write.head().statement().to() : returning.from() - 1;
         Edits edits = new Edits();
         this.change = new OldRows(target, edits, major).change(confined);
         if (confined) {
-            int start = write instanceof Write.Update update
+            int start = write instanceof ParsedWrite.Update update
                     ? update.set().to()
                     : write.table().span().to();
             edits.replace(start, end, "WHERE " + Locations.holds(target.reference, target.isOneTable()));
@@ -76,7 +76,7 @@ final class ReturningWrite implements Execution {
     }
 
     @Override
-    public Answer run(Invocation invocation, Parameters parameters, Row.Changes changes) throws SQLException {
+    public Answer run(Invocation invocation, Parameters parameters, RowVersion.Changes changes) throws SQLException {
         return execute(invocation, parameters, sql, false, changes);
     }
 
@@ -86,7 +86,7 @@ final class ReturningWrite implements Execution {
 
     /** Checks the table and writes in one round trip. Returns null, with nothing done, if the check failed. */
     @Nullable
-    Answer runGuarded(String sqlName, Invocation invocation, Row.Changes changes) throws SQLException {
+    Answer runGuarded(String sqlName, Invocation invocation, RowVersion.Changes changes) throws SQLException {
         if (guarded == null) {
             List<Integer> sources = new ArrayList<>(List.of(SplicedSql.OWN));
             sources.addAll(sql.sources());
@@ -103,9 +103,9 @@ final class ReturningWrite implements Execution {
     }
 
     /** Runs an INSERT of one row with that row repeated, given the parameters of all the copies in turn. */
-    Answer runRepeated(Invocation invocation, int rows, Parameters parameters, Row.Changes changes)
+    Answer runRepeated(Invocation invocation, int rows, Parameters parameters, RowVersion.Changes changes)
             throws SQLException {
-        Write.Insert insert = (Write.Insert) target.write;
+        ParsedWrite.Insert insert = (ParsedWrite.Insert) target.write;
         int rowEnd =
                 insert.builder().copy(insert.head().statement()).build().sql().length();
         String copies = (", (" + insert.tokens().text(insert.rows().get(0)) + ")").repeat(rows - 1);
@@ -120,7 +120,11 @@ final class ReturningWrite implements Execution {
     }
 
     private Answer execute(
-            Invocation invocation, Parameters parameters, SplicedSql text, boolean withGuard, Row.Changes changes)
+            Invocation invocation,
+            Parameters parameters,
+            SplicedSql text,
+            boolean withGuard,
+            RowVersion.Changes changes)
             throws SQLException {
         int type = shows ? ResultSet.TYPE_SCROLL_INSENSITIVE : ResultSet.TYPE_FORWARD_ONLY;
         Statement statement = Results.open(connection, invocation, text, parameters, type);
@@ -131,7 +135,7 @@ final class ReturningWrite implements Execution {
                 ((PreparedStatement) statement).setBytes(1, stamp);
             }
             boolean hasRows = Results.write(() -> Results.execute(statement, text));
-            Answer answer = Execution.afterWrite(() -> {
+            Answer answer = CaptureStrategy.afterWrite(() -> {
                 if (statement instanceof PreparedStatement prepared) {
                     // The driver's copy of a large value makes room for its image.
                     prepared.clearParameters();
@@ -153,7 +157,7 @@ final class ReturningWrite implements Execution {
         }
     }
 
-    private Answer read(Statement statement, ResultSet rows, Row.Changes changes) throws SQLException {
+    private Answer read(Statement statement, ResultSet rows, RowVersion.Changes changes) throws SQLException {
         Answer.Rows shown = shows ? visible(rows) : null;
         int column = shown == null ? 1 : shown.visibleColumns() + 1;
         long count = Results.forEach(rows, column, text -> target.layout.readChanges(text, changes));

@@ -4,8 +4,8 @@ import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
 import io.sagajdbc.internal.capture.Tables;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.SplicedSql;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * and we then follow those to their new versions. What it inserted bears the id of its savepoint, and the update count
  * says how many such rows there must be.
  */
-final class SilentMerge implements Execution {
+final class SilentMerge implements CaptureStrategy {
     private static final int PAGE = 500;
     private static final String SAVEPOINT = "sagajdbc_merge";
     private static final String WRITER = "writer";
@@ -33,19 +33,20 @@ final class SilentMerge implements Execution {
              ORDER BY age(transactionid) LIMIT 1)""");
 
     private final Connection connection;
-    private final Target target;
+    private final ResolvedWrite target;
     private final SplicedSql sql;
     private final String successors;
 
     /** Queries that may find the inserted rows, the cheapest first. */
     private final List<SplicedSql> searches = new ArrayList<>();
 
-    SilentMerge(Connection connection, Target target, Write.Merge merge) {
+    SilentMerge(Connection connection, ResolvedWrite target, ParsedWrite.Merge merge) {
         this.connection = connection;
         this.target = target;
         Edits edits = new Edits();
-        for (Write.Branch branch : merge.branches()) {
-            if (branch.action() == Write.Branch.Action.UPDATE || branch.action() == Write.Branch.Action.DELETE) {
+        for (ParsedWrite.Branch branch : merge.branches()) {
+            if (branch.action() == ParsedWrite.Branch.Action.UPDATE
+                    || branch.action() == ParsedWrite.Branch.Action.DELETE) {
                 edits.onPassing(branch.condition(), branch.body().from() - 1, "AND", logRow(target));
             }
         }
@@ -75,10 +76,10 @@ final class SilentMerge implements Execution {
     }
 
     @Override
-    public Answer run(Invocation invocation, Parameters parameters, Row.Changes changes) throws SQLException {
+    public Answer run(Invocation invocation, Parameters parameters, RowVersion.Changes changes) throws SQLException {
         try (Statement statement = Results.open(connection, invocation, sql, parameters, ResultSet.TYPE_FORWARD_ONLY)) {
             Results.execute(statement, sql);
-            return Execution.afterWrite(() -> {
+            return CaptureStrategy.afterWrite(() -> {
                 statement.getMoreResults();
                 statement.getMoreResults();
                 long count = statement.getLargeUpdateCount();
@@ -97,7 +98,7 @@ final class SilentMerge implements Execution {
      * log a version only if it is the one that we locked, or is newer than the snapshot's and so locked by the MERGE.
      * In a second test {@code ctid} is still that of the first.
      */
-    private static String logRow(Target target) {
+    private static String logRow(ResolvedWrite target) {
         String row = target.reference;
         String seen = "SELECT saga_row.xmin FROM " + target.rows() + " saga_row WHERE saga_row.tableoid = " + row
                 + ".tableoid AND saga_row.ctid = " + row + ".ctid";
@@ -118,19 +119,19 @@ final class SilentMerge implements Execution {
     }
 
     /** Evaluating such a source again would change what the sequence gives next. */
-    private static boolean drawsNumbers(Write.Merge merge) {
+    private static boolean drawsNumbers(ParsedWrite.Merge merge) {
         return IntStream.range(0, merge.on().to())
                 .anyMatch(i -> merge.tokens().text(i).toLowerCase(Locale.ROOT).contains("nextval"));
     }
 
     private final class Fates {
-        private final Row.Changes changes;
+        private final RowVersion.Changes changes;
         private final Locations known = new Locations();
-        private final List<Row> page = new ArrayList<>();
+        private final List<RowVersion> page = new ArrayList<>();
         private long changed;
         private long vanished;
 
-        Fates(Row.Changes changes) {
+        Fates(RowVersion.Changes changes) {
             this.changes = changes;
         }
 
@@ -138,7 +139,7 @@ final class SilentMerge implements Execution {
             // The driver lets other statements run while a cursor is open.
             NoteLog.forEachPage(connection, text -> {
                 target.layout.readChanges(text, (logged, none) -> {
-                    Row row = Objects.requireNonNull(logged);
+                    RowVersion row = Objects.requireNonNull(logged);
                     if (known.add(row.where())) {
                         page.add(row);
                     }
@@ -157,7 +158,7 @@ final class SilentMerge implements Execution {
             Locations asked = new Locations();
             page.forEach(row -> asked.add(row.where()));
             asked.publish(connection);
-            Iterator<Row> rows = page.iterator();
+            Iterator<RowVersion> rows = page.iterator();
             try (PreparedStatement query = connection.prepareStatement(successors)) {
                 query.setFetchSize(Results.FIRST_FETCH);
                 Results.forEach(
@@ -168,7 +169,7 @@ final class SilentMerge implements Execution {
             page.clear();
         }
 
-        private void settle(Row before, @Nullable Row after) throws SQLException {
+        private void settle(RowVersion before, @Nullable RowVersion after) throws SQLException {
             if (after == null) {
                 vanished++;
             } else if (!known.add(after.where())) {
@@ -189,7 +190,7 @@ final class SilentMerge implements Execution {
             long[] found = {0};
             for (int i = 0; i < searches.size() && found[0] < inserted + mayHaveMoved; i++) {
                 Results.query(connection, invocation, searches.get(i), parameters, text -> {
-                    Row row = target.layout.read(text);
+                    RowVersion row = target.layout.read(text);
                     if (known.add(row.where())) {
                         found[0]++;
                         changes.accept(null, row);

@@ -3,10 +3,10 @@ package io.sagajdbc.internal.dialect.postgresql;
 import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.sql.Assignment;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.TokenKind;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLException;
 import java.util.Comparator;
 import java.util.Optional;
@@ -18,13 +18,13 @@ import java.util.stream.IntStream;
  * because they are computed after any join. A condition is one only if there is no join, which could test it far ahead.
  */
 final class UpdateNote {
-    private final Target target;
-    private final Write.Update update;
+    private final ResolvedWrite target;
+    private final ParsedWrite.Update update;
     private final Tokens tokens;
     private final Edits edits;
     private final String note;
 
-    UpdateNote(Target target, Write.Update update, Edits edits, String note) {
+    UpdateNote(ResolvedWrite target, ParsedWrite.Update update, Edits edits, String note) {
         this.target = target;
         this.update = update;
         this.tokens = update.tokens();

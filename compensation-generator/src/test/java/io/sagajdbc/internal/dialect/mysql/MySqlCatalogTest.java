@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialects;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.ForeignKey;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 class MySqlCatalogTest {
     private static @Nullable Table describe(TestDatabase db, String table) throws SQLException {
         try (Connection connection = db.connect()) {
-            Commands.execute(connection, "SET sql_mode = 'ANSI', sql_quote_show_create = 0, sql_select_limit = 1");
+            MySqlQueries.execute(connection, "SET sql_mode = 'ANSI', sql_quote_show_create = 0, sql_select_limit = 1");
             return Dialects.of(connection)
                     .orElseThrow()
                     .catalog()

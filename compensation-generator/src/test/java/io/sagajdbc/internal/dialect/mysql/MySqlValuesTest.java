@@ -7,7 +7,7 @@ import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.dialect.ValueCodec;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.schema.Table;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import java.sql.Connection;
@@ -99,24 +99,24 @@ class MySqlValuesTest {
         try (Connection odd = DriverManager.getConnection(db.url() + option);
                 Connection pinned = DriverManager.getConnection(db.url() + option)) {
             Dialect dialect = Dialects.of(odd).orElseThrow();
-            Commands.execute(
+            MySqlQueries.execute(
                     odd,
                     "SET time_zone = '+09:30',"
                             + " sql_mode = 'ALLOW_INVALID_DATES,PAD_CHAR_TO_FULL_LENGTH,NO_BACKSLASH_ESCAPES,ANSI'");
             dialect.pinSession(pinned);
             List<String> types = List.copyOf(samples.keySet());
-            Commands.execute(
+            MySqlQueries.execute(
                     odd,
                     IntStream.range(0, types.size())
                             .mapToObj(i -> "c" + i + " " + types.get(i))
                             .collect(Collectors.joining(", ", "CREATE TABLE t (id INT PRIMARY KEY, ", ")")));
-            Commands.execute(odd, "INSERT INTO t (id) VALUES (1), (2)");
+            MySqlQueries.execute(odd, "INSERT INTO t (id) VALUES (1), (2)");
             Table table = Objects.requireNonNull(dialect.catalog().describe(odd, new TableName(db.name(), "t")));
             for (int i = 0; i < types.size(); i++) {
                 ColumnShape column = table.columns().get(i + 1).shape();
                 for (String value : Stream.concat(samples.get(types.get(i)).stream(), Stream.of("NULL"))
                         .toList()) {
-                    Commands.execute(odd, "UPDATE t SET " + column.name() + " = " + value + " WHERE id = 1");
+                    MySqlQueries.execute(odd, "UPDATE t SET " + column.name() + " = " + value + " WHERE id = 1");
                     byte[] form = read(dialect.values(), odd, column, 1);
                     write(dialect.values(), pinned, column, form);
                     assertThat(sameInBothRows(pinned, column))
@@ -144,7 +144,7 @@ class MySqlValuesTest {
             throws SQLException {
         String update = "UPDATE t SET " + column.name() + " = %s WHERE id = 2";
         if (form != null && !values.fitsPlaceholder(column, form)) {
-            Commands.execute(
+            MySqlQueries.execute(
                     connection,
                     values.preamble(column, form) + update.formatted(values.stage(connection, column, form, 0)));
             return;
@@ -159,7 +159,7 @@ class MySqlValuesTest {
         String same = "a.%1$s <=> b.%1$s AND CAST(a.%1$s AS BINARY) <=> CAST(b.%1$s AS BINARY)"
                 + (column.type().startsWith("enum") ? " AND a.%1$s + 0 <=> b.%1$s + 0" : "");
         String select = "SELECT 1 FROM t a, t b WHERE a.id = 1 AND b.id = 2 AND " + same.formatted(column.name());
-        return !Commands.rows(connection, select).isEmpty();
+        return !MySqlQueries.rows(connection, select).isEmpty();
     }
 
     @OnMySqlFamily
@@ -167,15 +167,16 @@ class MySqlValuesTest {
         try (Connection connection = db.connect()) {
             Dialect dialect = Dialects.of(connection).orElseThrow();
             String settings = "SELECT @@sql_mode, @@time_zone, @@foreign_key_checks + 0, @@sql_select_limit";
-            Commands.execute(connection, "SET sql_mode = 'ANSI_QUOTES', time_zone = '+03:00', foreign_key_checks = 0");
-            List<List<String>> before = Commands.rows(connection, settings);
+            MySqlQueries.execute(
+                    connection, "SET sql_mode = 'ANSI_QUOTES', time_zone = '+03:00', foreign_key_checks = 0");
+            List<List<String>> before = MySqlQueries.rows(connection, settings);
             dialect.unpinSession(connection);
             for (int round = 0; round < 2; round++) {
                 dialect.pinSession(connection);
                 dialect.pinSession(connection);
-                assertThat(Commands.rows(connection, settings).get(0)).contains("+00:00", "1");
+                assertThat(MySqlQueries.rows(connection, settings).get(0)).contains("+00:00", "1");
                 dialect.unpinSession(connection);
-                assertThat(Commands.rows(connection, settings)).isEqualTo(before);
+                assertThat(MySqlQueries.rows(connection, settings)).isEqualTo(before);
             }
         }
     }

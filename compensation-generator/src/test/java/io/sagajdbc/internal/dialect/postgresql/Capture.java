@@ -85,7 +85,7 @@ final class Capture implements AutoCloseable {
         while (generated != null && generated.result().next()) {
             keys.add(generated.result().getInt(1));
         }
-        Execution.discard(answer.resources());
+        CaptureStrategy.discard(answer.resources());
         return changes;
     }
 

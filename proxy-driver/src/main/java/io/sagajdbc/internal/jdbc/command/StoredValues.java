@@ -32,7 +32,7 @@ final class StoredValues {
                     return null;
                 });
         for (int number = 1; number <= count; number++) {
-            Commands.requireSet(arguments, number);
+            CommandExecutor.requireSet(arguments, number);
             arguments.bind(number, recorder, number);
         }
         return values;

@@ -12,7 +12,7 @@ import java.sql.SQLException;
  * driver would have read it. Outside a saga no more is kept than fits in memory.
  */
 public abstract class OneShot {
-    private final Spool spool = new Spool();
+    private final ParameterSpool spool = new ParameterSpool();
     private boolean repeatable;
     private boolean recording = true;
     private boolean ended;
@@ -38,7 +38,7 @@ public abstract class OneShot {
 
     final void makeRepeatable() throws SQLException {
         if (lost) {
-            throw SqlStates.refused("A stream parameter of more than " + Spool.MEMORY_BYTES
+            throw SqlStates.refused("A stream parameter of more than " + ParameterSpool.MEMORY_BYTES
                     + " bytes was bound before the saga began, and has been read. Bind it after the saga begins.");
         }
         repeatable = true;
@@ -75,7 +75,7 @@ public abstract class OneShot {
         int count = ended ? -1 : readSource(bytes, offset, length);
         if (count < 0) {
             ended = true;
-        } else if (repeatable || spool.size() + count <= Spool.MEMORY_BYTES) {
+        } else if (repeatable || spool.size() + count <= ParameterSpool.MEMORY_BYTES) {
             spool.append(bytes, offset, count);
         } else {
             release();

@@ -16,13 +16,13 @@ final class Control {
 
     private final LocalTransaction transaction;
     private final CommitMode mode;
-    private final Piece piece;
+    private final StatementInvocation invocation;
     private Answer answer = new Answer(new long[] {0}, null, null, null, List.of());
 
-    Control(LocalTransaction transaction, Piece piece) {
+    Control(LocalTransaction transaction, StatementInvocation invocation) {
         this.transaction = transaction;
         this.mode = transaction.mode();
-        this.piece = piece;
+        this.invocation = invocation;
     }
 
     static boolean isControl(StatementKind kind) {
@@ -30,7 +30,7 @@ final class Control {
     }
 
     Answer run() throws SQLException {
-        SqlStatement statement = piece.statement();
+        SqlStatement statement = invocation.statement();
         switch (statement.kind()) {
             case BEGIN -> begin();
             case COMMIT -> transaction.commitBy(this::send, false);
@@ -89,6 +89,6 @@ final class Control {
     }
 
     private void send() throws SQLException {
-        answer = piece.runUnchanged();
+        answer = invocation.runUnchanged();
     }
 }

@@ -39,7 +39,7 @@ final class Locking {
     private final Connection connection;
     private final LockPlanner planner;
     private final ScopeLocks locks;
-    private final Piece piece;
+    private final StatementInvocation invocation;
     private final boolean implicit;
     private final long startNanos = System.nanoTime();
     private boolean inTransaction;
@@ -48,12 +48,17 @@ final class Locking {
 
     private boolean noWait;
 
-    Locking(LocalTransaction transaction, LockPlanner planner, ScopeLocks locks, Piece piece, boolean implicit) {
+    Locking(
+            LocalTransaction transaction,
+            LockPlanner planner,
+            ScopeLocks locks,
+            StatementInvocation invocation,
+            boolean implicit) {
         this.transaction = transaction;
         this.connection = transaction.vendorConnection();
         this.planner = planner;
         this.locks = locks;
-        this.piece = piece;
+        this.invocation = invocation;
         this.implicit = implicit;
     }
 
@@ -64,8 +69,8 @@ final class Locking {
     /** Takes the locks of a query, which the caller then runs. */
     void read(Selection query) throws SQLException {
         noWait = query.noWait();
-        run(null, () -> planner.read(piece, query, false, new LockSet()), touched -> {
-            planner.read(piece, query, true, touched);
+        run(null, () -> planner.read(invocation, query, false, new LockSet()), touched -> {
+            planner.read(invocation, query, true, touched);
             return null;
         });
         if (inTransaction) {
@@ -101,7 +106,7 @@ final class Locking {
 
     private LockSet foresee() throws SQLException {
         try {
-            return planner.foresee(piece);
+            return planner.foresee(invocation);
         } catch (SQLException e) {
             // The statement itself will raise such an error better.
             if (!transaction.behavior().blamesStatement(e) && !SqlStates.REFUSED.equals(e.getSQLState())) {
@@ -144,13 +149,13 @@ final class Locking {
     private boolean await(LockSet wanted) throws SQLException {
         Duration limit =
                 noWait ? Duration.ZERO : transaction.database().settings().duration(Setting.LOCK_TIMEOUT);
-        Duration timeout = Duration.ofSeconds(piece.request().origin().getQueryTimeout());
+        Duration timeout = Duration.ofSeconds(invocation.request().origin().getQueryTimeout());
         limit = !timeout.isZero() && timeout.compareTo(limit) < 0 ? timeout : limit;
         Patience patience = new Patience(
                 limit,
                 Duration.ofNanos(System.nanoTime() - startNanos),
                 keptRowLocks || transaction.hasOpenStep(),
-                piece.request().origin()::checkCancelled);
+                invocation.request().origin()::checkCancelled);
         try {
             boolean waited = locks.await(transaction.database(), wanted, patience);
             if (waited) {
@@ -166,7 +171,7 @@ final class Locking {
     /** Starts afresh, with no row lock and a new snapshot, a transaction that has nothing to lose by that. */
     private boolean restart() throws SQLException {
         boolean onlyWayToUnlock = transaction.behavior().has(ConnectionTrait.KEEPS_LOCKS_PAST_SAVEPOINT);
-        if (!inTransaction || transaction.isUsed() || !(onlyWayToUnlock || (implicit && piece.whole()))) {
+        if (!inTransaction || transaction.isUsed() || !(onlyWayToUnlock || (implicit && invocation.whole()))) {
             return false;
         }
         execute(transaction.behavior().rollbackAndChain());
@@ -203,7 +208,7 @@ final class Locking {
 
         void discard() throws SQLException {
             if (answer != null) {
-                try (Outcome outcome = new Outcome(false)) {
+                try (ResultSequence outcome = new ResultSequence(false)) {
                     outcome.add(answer, true);
                 }
             }

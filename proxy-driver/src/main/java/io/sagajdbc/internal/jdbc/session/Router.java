@@ -7,8 +7,8 @@ import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.engine.ScopeLocks;
 import io.sagajdbc.internal.jdbc.command.Command;
+import io.sagajdbc.internal.jdbc.command.CommandExecutor;
 import io.sagajdbc.internal.jdbc.command.CommandParser;
-import io.sagajdbc.internal.jdbc.command.Commands;
 import io.sagajdbc.internal.jdbc.parameter.Arguments;
 import io.sagajdbc.internal.jdbc.result.MemoryResultSet;
 import io.sagajdbc.internal.jdbc.session.Request.Expecting;
@@ -28,7 +28,7 @@ public final class Router {
     private final LocalTransaction transaction;
     private final Connection connection;
     private final ConnectionBehavior behavior;
-    private final Commands commands;
+    private final CommandExecutor commands;
     private final Writer writer;
     private boolean takesSeveralStatements;
 
@@ -36,12 +36,12 @@ public final class Router {
         this.transaction = transaction;
         this.connection = transaction.vendorConnection();
         this.behavior = transaction.behavior();
-        this.commands = new Commands(transaction, transaction::classify);
+        this.commands = new CommandExecutor(transaction, transaction::classify);
         this.writer = new Writer(transaction);
     }
 
     /** Runs a {@code SAGA} statement. Every execute method suits every one of them. */
-    public Outcome run(Command command, Request request) throws SQLException {
+    public ResultSequence run(Command command, Request request) throws SQLException {
         if (!behavior.isKnown() && !(command instanceof Command.Status)) {
             throw SqlStates.misuse("Sagas need " + Dialects.productNames() + ". On "
                     + connection.getMetaData().getDatabaseProductName() + " statements only pass through.");
@@ -51,7 +51,7 @@ public final class Router {
         }
         Arguments arguments = request.entries().get(0).arguments();
         ResultSet rows = commands.run(command, transaction.binding(), request.prepared(), arguments);
-        Outcome outcome = new Outcome(true);
+        ResultSequence outcome = new ResultSequence(true);
         if (request.expecting() == Expecting.ROWS) {
             outcome.showRows(rows == null ? MemoryResultSet.empty() : rows);
         } else if (rows == null || request.expecting() == Expecting.COUNT) {
@@ -72,7 +72,7 @@ public final class Router {
     }
 
     /** Returns the outcome, or null if the request changes nothing and the caller is to run it unchanged. */
-    public @Nullable Outcome run(Request request) throws SQLException {
+    public @Nullable ResultSequence run(Request request) throws SQLException {
         recordLockedSaga();
         List<List<SqlStatement>> entries;
         try {
@@ -100,9 +100,9 @@ public final class Router {
         if (request.expecting() == Expecting.ROWS
                 && behavior.has(ConnectionTrait.CHECKS_BEFORE_QUERY)
                 && entries.get(0).get(0).kind() != StatementKind.READ) {
-            return withoutRows(new Outcome(false));
+            return withoutRows(new ResultSequence(false));
         }
-        Outcome outcome = new Script(transaction, writer, request, entries).run();
+        ResultSequence outcome = new RequestRunner(transaction, writer, request, entries).run();
         try {
             return fit(outcome, request.expecting());
         } catch (SQLException | RuntimeException e) {
@@ -188,7 +188,7 @@ public final class Router {
     }
 
     /** Where the method does not suit the result, makes the same mistake with harmless SQL and answers alike. */
-    private Outcome fit(Outcome outcome, Expecting expecting) throws SQLException {
+    private ResultSequence fit(ResultSequence outcome, Expecting expecting) throws SQLException {
         Answer.Rows rows = outcome.rows();
         if (expecting == Expecting.ROWS && rows == null) {
             return withoutRows(outcome);
@@ -202,7 +202,7 @@ public final class Router {
         return outcome;
     }
 
-    private Outcome withoutRows(Outcome outcome) throws SQLException {
+    private ResultSequence withoutRows(ResultSequence outcome) throws SQLException {
         Statement harmless = connection.createStatement();
         try {
             outcome.showRows(harmless.executeQuery(behavior.noOperation()));

@@ -28,14 +28,14 @@ final class Writer {
      *
      * @param implicit whether that transaction is ours, so that the application expects nothing of it after an error
      */
-    Answer write(Piece piece, boolean implicit) throws SQLException {
+    Answer write(StatementInvocation invocation, boolean implicit) throws SQLException {
         Step step = transaction.stepForWrite();
         ScopeLocks locks = ScopeLocks.of(transaction.binding());
         if (locks == null) {
-            return capture(piece, step, step.changes(), implicit);
+            return capture(invocation, step, step.changes(), implicit);
         }
-        return new Locking(transaction, planner(), locks, piece, implicit)
-                .write(step, touched -> capture(piece, step, planner().noting(touched, step.changes()), implicit));
+        return new Locking(transaction, planner(), locks, invocation, implicit)
+                .write(step, touched -> capture(invocation, step, planner().noting(touched, step.changes()), implicit));
     }
 
     /** Returns the query's rows if it must take saga locks on them, else null. */
@@ -47,23 +47,24 @@ final class Writer {
     }
 
     /** Runs a query, once it has any saga locks that it asks for. */
-    Answer read(Piece piece, boolean implicit) throws SQLException {
+    Answer read(StatementInvocation invocation, boolean implicit) throws SQLException {
         ScopeLocks locks = ScopeLocks.of(transaction.binding());
-        Selection query = toLock(piece.statement(), piece.prepared());
+        Selection query = toLock(invocation.statement(), invocation.prepared());
         if (locks != null && query != null) {
-            new Locking(transaction, planner(), locks, piece, implicit).read(query);
+            new Locking(transaction, planner(), locks, invocation, implicit).read(query);
         }
-        return piece.runUnchanged();
+        return invocation.runUnchanged();
     }
 
-    private Answer capture(Piece piece, Step step, ChangeSink sink, boolean implicit) throws SQLException {
+    private Answer capture(StatementInvocation invocation, Step step, ChangeSink sink, boolean implicit)
+            throws SQLException {
         if (step.replacesDerived()) {
-            return piece.runUnchanged();
+            return invocation.runUnchanged();
         }
         Capturer ready = capturer();
         boolean hadWritten = !implicit && !step.isEmpty();
         try {
-            return ready.write(piece, sink);
+            return ready.write(invocation, sink);
         } catch (IncompleteCaptureException e) {
             transaction.abandon(e.reason(), hadWritten);
             throw e.reason();

@@ -1,6 +1,6 @@
 package io.sagajdbc.internal.dialect.mysql.capture;
 
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.dialect.mysql.catalog.UniqueIndex;
 import io.sagajdbc.internal.dialect.mysql.value.MySqlValues;
 import io.sagajdbc.internal.schema.Column;
@@ -109,7 +109,7 @@ final class Collisions {
     private String plain(UniqueIndex.Part part, Column column, Stored value) {
         return part.prefix() == 0
                 ? reader.equality("", column, value.form())
-                : prefixed(part, Commands.quote(column.name())) + " = "
+                : prefixed(part, MySqlQueries.quote(column.name())) + " = "
                         + prefixed(part, MySqlValues.typed(column.shape(), value.form()));
     }
 
@@ -120,10 +120,10 @@ final class Collisions {
             String value = values.get(i).isValue()
                     ? MySqlValues.typed(column.shape(), values.get(i).form())
                     : "NULL";
-            row.add(value + " AS " + Commands.quote(column.name()));
+            row.add(value + " AS " + MySqlQueries.quote(column.name()));
         }
         String column = part.column();
-        return prefixed(part, column == null ? "(" + formula + ")" : Commands.quote(column)) + " = "
+        return prefixed(part, column == null ? "(" + formula + ")" : MySqlQueries.quote(column)) + " = "
                 + prefixed(part, "(SELECT " + formula + " FROM (SELECT " + row + ") saga_row)");
     }
 

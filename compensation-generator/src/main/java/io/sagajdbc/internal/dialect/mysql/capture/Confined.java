@@ -3,14 +3,14 @@ package io.sagajdbc.internal.dialect.mysql.capture;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.change.ColumnShape;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.dialect.mysql.value.MySqlValues;
 import io.sagajdbc.internal.sql.Assignment;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SplicedSql;
 import io.sagajdbc.internal.sql.SqlBuilder;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.util.ArrayList;
@@ -27,25 +27,25 @@ final class Confined {
 
     private static final int MAX_WARNINGS = 64;
 
-    private final Execution execution;
+    private final MySqlWriteContext execution;
     private final Tokens tokens;
     private final Search search;
     private final List<Picked> picks;
 
     private final List<SQLWarning> warnings = new ArrayList<>();
     private long count;
-    private @Nullable Outcome last;
+    private @Nullable StatementOutcome last;
 
-    Confined(Execution execution, Search search, List<Picked> picks) {
+    Confined(MySqlWriteContext execution, Search search, List<Picked> picks) {
         this.execution = execution;
         this.tokens = execution.tokens;
         this.search = search;
         this.picks = picks;
     }
 
-    Outcome run() throws SQLException {
+    StatementOutcome run() throws SQLException {
         Picked first = picks.get(0);
-        if (!canSplit() || first.rows.size() <= Execution.PAGE) {
+        if (!canSplit() || first.rows.size() <= MySqlWriteContext.PAGE) {
             List<Part> parts = new ArrayList<>();
             for (Picked picked : picks) {
                 Part part = new Part(picked);
@@ -60,11 +60,11 @@ final class Confined {
             note(execution.run(statement(List.of(part))));
         });
         Answer answer = Objects.requireNonNull(last).answer();
-        return Outcome.of(new Answer(new long[] {count}, null, answer.keys(), null, answer.resources()))
+        return StatementOutcome.of(new Answer(new long[] {count}, null, answer.keys(), null, answer.resources()))
                 .withWarnings(warnings);
     }
 
-    private void note(Outcome outcome) throws SQLException {
+    private void note(StatementOutcome outcome) throws SQLException {
         if (last != null) {
             last.discard();
         }
@@ -107,7 +107,7 @@ final class Confined {
         }
         sql.copy(
                 copied,
-                execution.write instanceof Write.Update update
+                execution.write instanceof ParsedWrite.Update update
                         ? update.set().to()
                         : search.tableList().to());
         sql.add(" WHERE ").add(parts.stream().map(Part::condition).collect(Collectors.joining(" AND ")));
@@ -166,8 +166,8 @@ final class Confined {
 
         String condition() {
             String named = picked.reader.hasKey(prefix, keys);
-            String firstColumn =
-                    prefix + Commands.quote(picked.reader.table.table().key().get(0));
+            String firstColumn = prefix
+                    + MySqlQueries.quote(picked.reader.table.table().key().get(0));
             return picks.size() == 1 ? named : "(" + named + " OR " + firstColumn + " IS NULL)";
         }
     }

@@ -60,7 +60,7 @@ record Constant(@Nullable Object value) {
         return value instanceof BigDecimal number ? number : null;
     }
 
-    Stored assignedTo(Column column, Session session) {
+    Stored assignedTo(Column column, SessionSettings session) {
         if (value == null) {
             return Stored.of(column, null);
         }
@@ -68,12 +68,12 @@ record Constant(@Nullable Object value) {
         return form == null ? Stored.UNKNOWN : Stored.of(column, form);
     }
 
-    Stored insertedInto(Column column, Session session) {
+    Stored insertedInto(Column column, SessionSettings session) {
         Stored stored = assignedTo(column, session);
         return value == null || stored.isValue() ? Stored.inserted(column, stored.orNull(), session) : stored;
     }
 
-    private byte @Nullable [] form(ColumnType type, Session session) {
+    private byte @Nullable [] form(ColumnType type, SessionSettings session) {
         if (type.isExactNumber()) {
             BigDecimal number =
                     value instanceof String text && PLAIN_NUMBER.matcher(text).matches()
@@ -97,7 +97,7 @@ record Constant(@Nullable Object value) {
         return null;
     }
 
-    private static byte @Nullable [] textForm(String text, ColumnType type, Session session) {
+    private static byte @Nullable [] textForm(String text, ColumnType type, SessionSettings session) {
         if (text.length() > LONGEST
                 || (text.isEmpty() && session.hasMode("EMPTY_STRING_IS_NULL"))
                 || (type.name().equals("char") && text.endsWith(" "))) {

@@ -1,13 +1,13 @@
 package io.sagajdbc.internal.dialect.mysql.capture;
 
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.dialect.mysql.value.ColumnType;
 import io.sagajdbc.internal.dialect.mysql.value.ColumnType.Kind;
 import io.sagajdbc.internal.dialect.mysql.value.MySqlValues;
 import io.sagajdbc.internal.schema.Column;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SqlBuilder;
-import io.sagajdbc.internal.sql.Write;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -52,15 +52,16 @@ final class DuplicateLog {
         return error.getErrorCode() == AMBIGUOUS_COLUMN;
     }
 
-    Outcome run(InsertRows source, Write.Upsert upsert, Forecast forecast, Target target) throws SQLException {
-        Execution execution = source.execution;
+    StatementOutcome run(InsertValues source, ParsedWrite.Upsert upsert, InsertPredictor predictor, WrittenTable target)
+            throws SQLException {
+        MySqlWriteContext execution = source.execution;
         String prefix = execution.tokens.text(source.insert.table().nameSpan()) + ".";
         String key = spelled(source.table.key(), prefix, "HEX(%s)");
         String digest =
                 "SHA2(" + spelled(source.table.image.columns(), prefix, "IFNULL(SHA2(%s, 256), '-')") + ", 256)";
-        String carrier = prefix + Commands.quote(carrier(source.table).name());
+        String carrier = prefix + MySqlQueries.quote(carrier(source.table).name());
         int start = execution.write.head().statement().from();
-        SqlBuilder sql = forecast.copy(
+        SqlBuilder sql = predictor.copy(
                 execution.write.builder(), new Span(start, upsert.set().from()));
         sql.add(note(carrier, "(@saga_hits := @saga_hits + 1)", "';', " + digest + ", '>', " + key) + ", ");
         sql.copy(upsert.set());
@@ -69,15 +70,15 @@ final class DuplicateLog {
         }
         sql.clause(" RETURNING ", execution.write.returning());
 
-        Commands.execute(execution.connection, "SET @saga_hits = 0, @saga_log = '#'");
-        Outcome outcome = execution.run(sql.build());
+        MySqlQueries.execute(execution.connection, "SET @saga_hits = 0, @saga_log = '#'");
+        StatementOutcome outcome = execution.run(sql.build());
         read(execution.connection);
         return withoutOurWarnings(outcome, target.assignsKey() ? 3 : 2);
     }
 
     private static String spelled(List<Column> columns, String prefix, String format) {
         return columns.stream()
-                .map(column -> MySqlValues.INSTANCE.select(column.shape(), prefix + Commands.quote(column.name())))
+                .map(column -> MySqlValues.INSTANCE.select(column.shape(), prefix + MySqlQueries.quote(column.name())))
                 .map(form -> format.replace("%s", form))
                 .collect(Collectors.joining(", ", "CONCAT_WS(',', ", columns.isEmpty() ? "NULL)" : ")"));
     }
@@ -100,7 +101,7 @@ final class DuplicateLog {
 
     /** Each entry is {@code ;digest>key}, and then {@code >new key} if the statement assigns to the key. */
     private void read(Connection connection) throws SQLException {
-        List<String> row = Commands.rows(connection, "SELECT CAST(@saga_hits AS SIGNED), CAST(@saga_log AS CHAR)")
+        List<String> row = MySqlQueries.rows(connection, "SELECT CAST(@saga_hits AS SIGNED), CAST(@saga_log AS CHAR)")
                 .get(0);
         hits = Long.parseLong(row.get(0));
         Stream.of(row.get(1).split(";", -1)).skip(1).forEach(entry -> {
@@ -117,7 +118,7 @@ final class DuplicateLog {
     }
 
     /** MySQL warns of each assignment to a variable. */
-    private static Outcome withoutOurWarnings(Outcome outcome, int assignments) {
+    private static StatementOutcome withoutOurWarnings(StatementOutcome outcome, int assignments) {
         List<SQLWarning> kept = new ArrayList<>();
         int ours = assignments;
         for (SQLWarning warning : outcome.warnings()) {

@@ -6,7 +6,7 @@ import io.sagajdbc.internal.capture.IncompleteCaptureException;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
 import io.sagajdbc.internal.change.ChangeSink;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.sql.SplicedSql;
 import java.math.BigInteger;
 import java.sql.Connection;
@@ -46,7 +46,7 @@ final class EntryByEntry {
                 counts[entry] = answer.counts()[0];
                 warnings = answer.warnings();
                 collectKeys(answer.keys());
-                Outcome.of(answer).discard();
+                StatementOutcome.of(answer).discard();
             } catch (IncompleteCaptureException e) {
                 throw new IncompleteCaptureException(Errors.ofBatch(e.reason(), counts));
             } catch (SQLException e) {
@@ -71,10 +71,10 @@ final class EntryByEntry {
 
     /** Only the vendor can make a result set of its own kind, so the server repeats the keys. */
     private Answer withKeys(long[] counts, @Nullable SQLWarning warnings) throws SQLException {
-        keys.add(0, "SELECT CAST(0 AS UNSIGNED) AS " + Commands.quote(keyLabel) + " FROM DUAL WHERE FALSE");
-        Statement statement = Commands.plain(connection);
+        keys.add(0, "SELECT CAST(0 AS UNSIGNED) AS " + MySqlQueries.quote(keyLabel) + " FROM DUAL WHERE FALSE");
+        Statement statement = MySqlQueries.plain(connection);
         try {
-            ResultSet result = statement.executeQuery(String.join(" UNION ALL ", keys) + Commands.NO_LIMIT);
+            ResultSet result = statement.executeQuery(String.join(" UNION ALL ", keys) + MySqlQueries.NO_LIMIT);
             return new Answer(counts, null, OwnStatement.visible(result), warnings, List.of(statement));
         } catch (SQLException e) {
             statement.close();

@@ -1,30 +1,30 @@
 package io.sagajdbc.internal.dialect.mysql.capture;
 
 import io.sagajdbc.internal.capture.Cascades;
-import io.sagajdbc.internal.capture.RowFinder;
+import io.sagajdbc.internal.capture.LockingRowReader;
 import io.sagajdbc.internal.capture.RowSpool;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
 /** The rows that foreign keys change along with a statement's own. Costs nothing where there are none. */
 final class Followers implements AutoCloseable {
-    private final Execution execution;
+    private final MySqlWriteContext execution;
     private final KnownTables tables;
     private @Nullable Cascades cascades;
 
-    Followers(Execution execution, KnownTables tables) {
+    Followers(MySqlWriteContext execution, KnownTables tables) {
         this.execution = execution;
         this.tables = tables;
     }
 
     /** Before the write: locks what depends on these rows, which are locked themselves. */
-    void lock(Target target, RowSpool parents) throws SQLException {
+    void lock(WrittenTable target, RowSpool parents) throws SQLException {
         if (!target.cascades()) {
             return;
         }
         if (cascades == null) {
             cascades = new Cascades(
-                    new RowFinder(execution.dialect, execution.connection, execution.invocation),
+                    new LockingRowReader(execution.dialect, execution.connection, execution.invocation),
                     child -> tables.hold(child, unused -> true).image);
         }
         Cascades following = cascades;
@@ -40,7 +40,7 @@ final class Followers implements AutoCloseable {
     }
 
     /** A foreign key may hold a TIMESTAMP, which a local time does not name when clocks go back. */
-    private void inFixedZone(Execution.Work work) throws SQLException {
+    private void inFixedZone(MySqlWriteContext.Work work) throws SQLException {
         if (execution.session.fixedZone()) {
             work.run();
         } else {

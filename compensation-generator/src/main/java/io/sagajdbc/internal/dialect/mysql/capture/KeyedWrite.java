@@ -2,7 +2,7 @@ package io.sagajdbc.internal.dialect.mysql.capture;
 
 import io.sagajdbc.internal.capture.Parameters;
 import io.sagajdbc.internal.capture.RowSpool;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.dialect.mysql.value.ColumnType;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An UPDATE or DELETE, or a batch of one, whose condition fixes the whole key. No other row can be touched. */
 final class KeyedWrite implements AutoCloseable {
-    private final Execution execution;
-    private final Target target;
+    private final MySqlWriteContext execution;
+    private final WrittenTable target;
     private final RowReader reader;
     private final List<Parameters> entries;
     /** What each column of the key is compared with. */
@@ -30,7 +30,7 @@ final class KeyedWrite implements AutoCloseable {
 
     private final RowSpool before = new RowSpool();
 
-    private KeyedWrite(Execution execution, Target target, List<Span> keyValues) {
+    private KeyedWrite(MySqlWriteContext execution, WrittenTable target, List<Span> keyValues) {
         this.execution = execution;
         this.target = target;
         this.reader = new RowReader(execution, target.table(), target.image());
@@ -39,7 +39,7 @@ final class KeyedWrite implements AutoCloseable {
     }
 
     /** Returns null if the statement is not of this kind. */
-    static @Nullable KeyedWrite of(Execution execution, Search search, Target target) {
+    static @Nullable KeyedWrite of(MySqlWriteContext execution, Search search, WrittenTable target) {
         Table table = target.table().table();
         if (search.joins()
                 || table.key().isEmpty()
@@ -72,7 +72,7 @@ final class KeyedWrite implements AutoCloseable {
     }
 
     /** A number equals many strings, and a local time may be two instants. */
-    private static boolean namesOneValue(Execution execution, Span value, Column column) {
+    private static boolean namesOneValue(MySqlWriteContext execution, Span value, Column column) {
         ColumnType type = ColumnType.of(column.type());
         for (Parameters entry : execution.invocation.parameters()) {
             Constant constant = Constant.of(execution.tokens, value, entry);
@@ -102,7 +102,7 @@ final class KeyedWrite implements AutoCloseable {
 
     /** Returns null, with nothing written, if a row appeared under a key that was free, or a trigger moved one. */
     @Nullable
-    Outcome run(KnownTables tables) throws SQLException {
+    StatementOutcome run(KnownTables tables) throws SQLException {
         boolean batch = execution.invocation.batch();
         boolean allFound = before.size() == entries.size();
         boolean deletes = target.effect().deletes();
@@ -113,7 +113,7 @@ final class KeyedWrite implements AutoCloseable {
                     || (deletes ? target.cascades() : target.table().mayHaveTriggers())) {
                 execution.savepoint();
             }
-            Outcome outcome = execution.runUnchanged();
+            StatementOutcome outcome = execution.runUnchanged();
             Tally tally = new Tally(reader.image, target.assignments(), execution.changes());
             if (batch || !predict(outcome, tally)) {
                 reader.reread(before, tally);
@@ -128,7 +128,7 @@ final class KeyedWrite implements AutoCloseable {
         return null;
     }
 
-    private boolean touchedNoOtherRow(Outcome outcome, Tally tally) throws SQLException {
+    private boolean touchedNoOtherRow(StatementOutcome outcome, Tally tally) throws SQLException {
         if (!execution.invocation.batch()) {
             return outcome.total() <= before.size();
         }
@@ -142,7 +142,7 @@ final class KeyedWrite implements AutoCloseable {
     }
 
     /** Reports the row without reading it again, if what became of it is certain. */
-    private boolean predict(Outcome outcome, Tally tally) throws SQLException {
+    private boolean predict(StatementOutcome outcome, Tally tally) throws SQLException {
         if (outcome.total() == 0 && !target.table().mayHaveTriggers()) {
             return true;
         }
@@ -161,15 +161,15 @@ final class KeyedWrite implements AutoCloseable {
     private void find(RowSpool.Visitor rows) throws SQLException {
         SplicedSql one = condition();
         RowCounts seen = new RowCounts();
-        for (int from = 0; from < entries.size(); from += Execution.PAGE) {
-            List<Parameters> page = entries.subList(from, Math.min(entries.size(), from + Execution.PAGE));
+        for (int from = 0; from < entries.size(); from += MySqlWriteContext.PAGE) {
+            List<Parameters> page = entries.subList(from, Math.min(entries.size(), from + MySqlWriteContext.PAGE));
             List<String> each = Collections.nCopies(page.size(), one.sql());
             String condition = keyValues.size() > 1
                     ? String.join(" OR ", each)
-                    : Commands.quote(target.table().table().key().get(0)) + " IN (" + String.join(", ", each) + ")";
-            Execution.Binder binder = one.sources().isEmpty() ? null : statement -> bind(statement, one, page);
+                    : MySqlQueries.quote(target.table().table().key().get(0)) + " IN (" + String.join(", ", each) + ")";
+            MySqlWriteContext.Binder binder = one.sources().isEmpty() ? null : statement -> bind(statement, one, page);
             reader.lockByKey(condition, binder, page.size(), row -> {
-                if (entries.size() <= Execution.PAGE || seen.add(reader.image.identify(row))) {
+                if (entries.size() <= MySqlWriteContext.PAGE || seen.add(reader.image.identify(row))) {
                     rows.accept(row);
                 }
             });
@@ -182,7 +182,7 @@ final class KeyedWrite implements AutoCloseable {
         List<String> key = target.table().table().key();
         for (int i = 0; i < key.size(); i++) {
             if (key.size() > 1) {
-                sql.add((i == 0 ? "" : " AND ") + Commands.quote(key.get(i)) + " = ");
+                sql.add((i == 0 ? "" : " AND ") + MySqlQueries.quote(key.get(i)) + " = ");
             }
             sql.copy(keyValues.get(i));
         }

@@ -4,7 +4,7 @@ import io.sagajdbc.internal.capture.Effect;
 import io.sagajdbc.internal.capture.Image;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
-import io.sagajdbc.internal.dialect.mysql.catalog.Definition;
+import io.sagajdbc.internal.dialect.mysql.catalog.TableDefinition;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
 import java.util.HashMap;
@@ -19,7 +19,7 @@ import java.util.concurrent.ConcurrentHashMap;
 final class KnownTable {
     private static final int MAX_NARROWED = 64;
 
-    final Definition definition;
+    final TableDefinition definition;
     final Image image;
     final String incomingVersion;
     final CheckBudget checks;
@@ -28,7 +28,7 @@ final class KnownTable {
     private final Map<String, Column> columnsByLowerName = new HashMap<>();
     private final Map<Set<String>, Image> narrowed = new ConcurrentHashMap<>();
 
-    KnownTable(Dialect dialect, Definition definition, String incomingVersion, CheckBudget checks) {
+    KnownTable(Dialect dialect, TableDefinition definition, String incomingVersion, CheckBudget checks) {
         this.checks = checks;
         this.dialect = dialect;
         this.definition = definition;

@@ -6,8 +6,8 @@ import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.mysql.MySqlGrammar;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
 import io.sagajdbc.internal.dialect.mysql.catalog.MySqlCatalog;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -83,7 +83,7 @@ final class KnownTables {
 
     /** Keeps DDL off the table until the transaction ends, and returns its definition, or throws {@code SG001}. */
     KnownTable hold(TableName name, Predicate<KnownTable> mayCascade) throws SQLException {
-        Commands.execute(connection, "SELECT 1 FROM " + Commands.quote(name) + " WHERE FALSE FOR UPDATE");
+        MySqlQueries.execute(connection, "SELECT 1 FROM " + MySqlQueries.quote(name) + " WHERE FALSE FOR UPDATE");
         KnownTable known = current(name, mayCascade);
         policy.requireCapturable(known.table());
         return known;

@@ -10,7 +10,7 @@ import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
-import io.sagajdbc.internal.sql.Write;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -27,7 +27,7 @@ public final class MySqlCapturer implements Capturer {
     private final SqlReader reader;
     private final KnownTables tables;
 
-    private @Nullable Session session;
+    private @Nullable SessionSettings session;
     private long sessionVersion;
 
     public MySqlCapturer(Dialect dialect, Connection connection, CaptureContext context) throws SQLException {
@@ -39,14 +39,15 @@ public final class MySqlCapturer implements Capturer {
 
     @Override
     public Answer write(Invocation invocation, ChangeSink sink) throws SQLException {
-        Write write = reader.write(invocation.sql(), invocation.prepared());
+        ParsedWrite write = reader.write(invocation.sql(), invocation.prepared());
         if (invocation.parameters().isEmpty()) {
             return invocation.runUnchanged();
         }
-        try (Execution execution = new Execution(dialect, connection, invocation, write, session(invocation))) {
-            Outcome outcome;
+        try (MySqlWriteContext execution =
+                new MySqlWriteContext(dialect, connection, invocation, write, session(invocation))) {
+            StatementOutcome outcome;
             try {
-                outcome = write instanceof Write.Insert insert ? insert(execution, insert) : change(execution);
+                outcome = write instanceof ParsedWrite.Insert insert ? insert(execution, insert) : change(execution);
             } catch (SQLException e) {
                 throw asDriverWould(execution.abandon(e), invocation);
             } catch (RuntimeException e) {
@@ -68,10 +69,10 @@ public final class MySqlCapturer implements Capturer {
         }
     }
 
-    private Session session(Invocation invocation) throws SQLException {
+    private SessionSettings session(Invocation invocation) throws SQLException {
         long version = invocation.sessionVersion();
         if (session == null || version < 0 || version != sessionVersion) {
-            session = Session.read(connection);
+            session = SessionSettings.read(connection);
             sessionVersion = version;
         }
         return session;
@@ -90,16 +91,16 @@ public final class MySqlCapturer implements Capturer {
     }
 
     /** Returns null for a batch that has to be captured entry by entry. */
-    private @Nullable Outcome change(Execution execution) throws SQLException {
+    private @Nullable StatementOutcome change(MySqlWriteContext execution) throws SQLException {
         Search search = Search.of(execution.write);
         KnownTable cached = search.joins()
                 ? null
                 : tables.cached(execution.resolve(search.tables().get(0)));
-        Outcome outcome = cached == null ? null : byKey(execution, search, search.onlyTarget(cached), true);
+        StatementOutcome outcome = cached == null ? null : byKey(execution, search, search.onlyTarget(cached), true);
         if (outcome != null) {
             return outcome;
         }
-        List<Target> targets = search.targets(execution, tables);
+        List<WrittenTable> targets = search.targets(execution, tables);
         outcome = byKey(execution, search, targets.get(0), false);
         if (outcome != null || execution.invocation.batch()) {
             return outcome;
@@ -110,8 +111,8 @@ public final class MySqlCapturer implements Capturer {
         return outcome != null ? outcome : new WholeTableWrite(execution, targets, tables).run();
     }
 
-    private @Nullable Outcome byKey(Execution execution, Search search, Target target, boolean unchecked)
-            throws SQLException {
+    private @Nullable StatementOutcome byKey(
+            MySqlWriteContext execution, Search search, WrittenTable target, boolean unchecked) throws SQLException {
         try (KeyedWrite keyed = KeyedWrite.of(execution, search, target)) {
             if (keyed == null
                     || !keyed.lock()
@@ -122,39 +123,40 @@ public final class MySqlCapturer implements Capturer {
         }
     }
 
-    private @Nullable Outcome insert(Execution execution, Write.Insert insert) throws SQLException {
+    private @Nullable StatementOutcome insert(MySqlWriteContext execution, ParsedWrite.Insert insert)
+            throws SQLException {
         TableName name = execution.resolve(insert.table());
         KnownTable busy = execution.invocation.batch() ? null : tables.busy(name);
-        SimpleInsert simple = busy == null ? null : SimpleInsert.of(new InsertRows(execution, insert, busy));
+        SimpleInsert simple = busy == null ? null : SimpleInsert.of(new InsertValues(execution, insert, busy));
         if (busy != null && simple != null && !simple.mayFail()) {
             return insertThenCheck(execution, insert, busy, simple);
         }
-        Write.Upsert clause = insert.upsert();
-        Function<KnownTable, Target> target = table ->
-                Target.of(insert.table(), table, clause == null ? List.of() : clause.assignments(), insert.replaces());
+        ParsedWrite.Upsert clause = insert.upsert();
+        Function<KnownTable, WrittenTable> target = table -> WrittenTable.of(
+                insert.table(), table, clause == null ? List.of() : clause.assignments(), insert.replaces());
         KnownTable table = tables.hold(name, known -> target.apply(known).mayCascade());
-        InsertRows source = new InsertRows(execution, insert, table);
+        InsertValues source = new InsertValues(execution, insert, table);
         if (!source.isWellFormed()) {
             return execution.invocation.batch() ? null : refuseMalformed(execution, name);
         }
         boolean collides = !table.definition.source().uniqueIndexes().isEmpty();
         if (collides && (clause != null || insert.replaces())) {
-            Outcome outcome = new Upsert(source, target.apply(table), tables).run();
+            StatementOutcome outcome = new Upsert(source, target.apply(table), tables).run();
             if (outcome == null && !execution.invocation.batch()) {
                 throw Errors.keptChanging(name);
             }
             return outcome;
         }
-        Outcome outcome = insertSimply(execution, SimpleInsert.of(source));
+        StatementOutcome outcome = insertSimply(execution, SimpleInsert.of(source));
         return outcome != null ? outcome : new SearchedInsert(source).run();
     }
 
-    private static Outcome refuseMalformed(Execution execution, TableName name) throws SQLException {
+    private static StatementOutcome refuseMalformed(MySqlWriteContext execution, TableName name) throws SQLException {
         execution.rehearse();
         throw Tables.refusal(name, "its values could not be matched with the columns", "Name each column once");
     }
 
-    private static @Nullable Outcome insertSimply(Execution execution, @Nullable SimpleInsert simple)
+    private static @Nullable StatementOutcome insertSimply(MySqlWriteContext execution, @Nullable SimpleInsert simple)
             throws SQLException {
         if (simple == null) {
             return null;
@@ -162,7 +164,7 @@ public final class MySqlCapturer implements Capturer {
         if (simple.mayFail()) {
             execution.savepoint();
         }
-        Outcome outcome = simple.run();
+        StatementOutcome outcome = simple.run();
         BatchUpdateException failure = outcome.failure();
         if (failure == null && simple.report(outcome)) {
             return outcome;
@@ -177,12 +179,13 @@ public final class MySqlCapturer implements Capturer {
     }
 
     /** The insert itself keeps DDL off the table, which saves a round trip. */
-    private Outcome insertThenCheck(Execution execution, Write.Insert insert, KnownTable busy, SimpleInsert planned)
+    private StatementOutcome insertThenCheck(
+            MySqlWriteContext execution, ParsedWrite.Insert insert, KnownTable busy, SimpleInsert planned)
             throws SQLException {
-        Outcome outcome = planned.run();
+        StatementOutcome outcome = planned.run();
         SimpleInsert simple = tables.unchanged(busy, false)
                 ? planned
-                : SimpleInsert.of(new InsertRows(execution, insert, tables.hold(busy.name(), unused -> false)));
+                : SimpleInsert.of(new InsertValues(execution, insert, tables.hold(busy.name(), unused -> false)));
         if (simple == null || !simple.report(outcome)) {
             throw Errors.lostRows(busy.name());
         }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs a write of our making with the application's parameters, and answers as its own statement would. */
 record OwnStatement(Connection connection, Invocation invocation, boolean withKeys) {
-    Outcome run(SplicedSql sql, boolean returning) throws SQLException {
+    StatementOutcome run(SplicedSql sql, boolean returning) throws SQLException {
         Statement statement = create(sql.sql(), returning && !invocation.batch());
         try {
             invocation.watch(statement);
@@ -35,7 +35,7 @@ record OwnStatement(Connection connection, Invocation invocation, boolean withKe
                 entry.bindAll(sql, prepared);
                 prepared.addBatch();
             }
-            return Outcome.of(answer(statement, statement.executeLargeBatch(), null));
+            return StatementOutcome.of(answer(statement, statement.executeLargeBatch(), null));
         } catch (SQLException | RuntimeException e) {
             statement.close();
             throw e;
@@ -56,14 +56,14 @@ record OwnStatement(Connection connection, Invocation invocation, boolean withKe
         return withKeys ? Statement.RETURN_GENERATED_KEYS : Statement.NO_GENERATED_KEYS;
     }
 
-    private Outcome outcome(Statement statement, boolean hasRows) throws SQLException {
+    private StatementOutcome outcome(Statement statement, boolean hasRows) throws SQLException {
         if (!hasRows) {
-            return Outcome.of(answer(statement, new long[] {statement.getLargeUpdateCount()}, null));
+            return StatementOutcome.of(answer(statement, new long[] {statement.getLargeUpdateCount()}, null));
         }
         ResultSet rows = statement.getResultSet();
         long returned = rows.last() ? rows.getRow() : 0;
         rows.beforeFirst();
-        return new Outcome(answer(statement, new long[] {-1}, rows), null, returned);
+        return new StatementOutcome(answer(statement, new long[] {-1}, rows), null, returned);
     }
 
     private Answer answer(Statement statement, long[] counts, @Nullable ResultSet rows) throws SQLException {

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows of one target that a locking query picked, each with the key that it is to have afterwards. */
 final class Picked implements AutoCloseable {
-    final Target target;
+    final WrittenTable target;
     final RowReader reader;
     final RowSpool rows = new RowSpool();
     /** The assignments to columns of the key, by their position in it. */
@@ -33,7 +33,7 @@ final class Picked implements AutoCloseable {
         void accept(List<byte[][]> rows, List<byte[][]> newKeys) throws SQLException;
     }
 
-    Picked(Execution execution, Target target, boolean joined) {
+    Picked(MySqlWriteContext execution, WrittenTable target, boolean joined) {
         this.target = target;
         this.reader = new RowReader(execution, target.table(), target.image());
         this.seen = joined ? new RowCounts() : null;
@@ -48,7 +48,7 @@ final class Picked implements AutoCloseable {
     }
 
     /** Whether a query can work out the new keys from the old rows. */
-    boolean canForeseeKeys(Execution execution) {
+    boolean canForeseeKeys(MySqlWriteContext execution) {
         Tokens tokens = execution.tokens;
         for (Map.Entry<Integer, Assignment> entry : keyAssignments.entrySet()) {
             Span value = entry.getValue().value();
@@ -100,7 +100,7 @@ final class Picked implements AutoCloseable {
 
     void forEachPage(PageVisitor visitor) throws SQLException {
         RowSpool.Cursor moved = newKeys.cursor();
-        rows.forEachPage(Execution.PAGE, page -> {
+        rows.forEachPage(MySqlWriteContext.PAGE, page -> {
             List<byte[][]> keys = new ArrayList<>();
             for (byte[][] row : page) {
                 keys.add(keyAssignments.isEmpty() ? reader.keyOf(row) : moved.next());

@@ -1,10 +1,10 @@
 package io.sagajdbc.internal.dialect.mysql.capture;
 
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SqlBuilder;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.util.List;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * if its count proves that it touched those rows alone, and else {@link Confined} to their keys.
  */
 final class PickedWrite implements AutoCloseable {
-    private final Execution execution;
+    private final MySqlWriteContext execution;
     private final Tokens tokens;
     private final Search search;
     private final List<Picked> picks;
@@ -29,7 +29,8 @@ final class PickedWrite implements AutoCloseable {
     /** Those of the whole condition, once the statement has been tried as it is. */
     private @Nullable List<SQLWarning> warnings;
 
-    PickedWrite(Execution execution, Search search, List<Target> targets, KnownTables tables) throws SQLException {
+    PickedWrite(MySqlWriteContext execution, Search search, List<WrittenTable> targets, KnownTables tables)
+            throws SQLException {
         this.execution = execution;
         this.tokens = execution.tokens;
         this.search = search;
@@ -47,7 +48,7 @@ final class PickedWrite implements AutoCloseable {
 
     /** Returns null, with nothing written, if the rows cannot be followed this way. */
     @Nullable
-    Outcome run() throws SQLException {
+    StatementOutcome run() throws SQLException {
         if (!canFollowRows()) {
             return null;
         }
@@ -64,7 +65,7 @@ final class PickedWrite implements AutoCloseable {
             followers.lock(picked.target, picked.rows);
         }
         execution.savepoint();
-        Outcome outcome = mayRunUnchanged() ? runUnchanged() : null;
+        StatementOutcome outcome = mayRunUnchanged() ? runUnchanged() : null;
         if (outcome == null && picks.stream().noneMatch(picked -> picked.reader.image.keyless())) {
             outcome = runConfined();
         }
@@ -110,13 +111,13 @@ final class PickedWrite implements AutoCloseable {
             picked.select(tokens, sql.add(separator));
             separator = ", ";
         }
-        Write.Filter filter = search.filter();
+        ParsedWrite.Filter filter = search.filter();
         sql.add(" FROM ");
         copy.accept(search.tableList());
         sql.add(filter.where().isEmpty() ? "" : " WHERE ");
         copy.accept(filter.where());
         sql.clause(" ORDER BY ", filter.orderBy()).clause(" ", filter.limit());
-        sql.add(filter.limit().isEmpty() ? Commands.NO_LIMIT : "").add(" FOR UPDATE");
+        sql.add(filter.limit().isEmpty() ? MySqlQueries.NO_LIMIT : "").add(" FOR UPDATE");
         execution.query(sql.build(), true, row -> {
             int index = 1;
             for (Picked picked : picks) {
@@ -140,8 +141,8 @@ final class PickedWrite implements AutoCloseable {
                         .noneMatch(span -> Expressions.isUnrepeatable(tokens, span));
     }
 
-    private @Nullable Outcome runUnchanged() throws SQLException {
-        Outcome outcome = execution.runUnchanged();
+    private @Nullable StatementOutcome runUnchanged() throws SQLException {
+        StatementOutcome outcome = execution.runUnchanged();
         warnings = outcome.warnings();
         Tally seen = compare();
         // Every row that the server counted was seen to change, or else it counted exactly the rows that must match.
@@ -154,14 +155,14 @@ final class PickedWrite implements AutoCloseable {
         return null;
     }
 
-    private @Nullable Outcome runConfined() throws SQLException {
+    private @Nullable StatementOutcome runConfined() throws SQLException {
         // In a strict session the warnings of a condition are errors, even on rows that it does not choose.
         if (warnings == null
                 && !search.filter().where().isEmpty()
                 && !Expressions.acts(tokens, execution.write.head().statement())) {
             warnings = execution.rehearse();
         }
-        Outcome outcome = new Confined(execution, search, picks).run();
+        StatementOutcome outcome = new Confined(execution, search, picks).run();
         if (noneLost(compare())) {
             return warnings == null ? outcome : outcome.withWarnings(warnings);
         }

@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.dialect.mysql.capture;
 
 import io.sagajdbc.internal.capture.RowSpool;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.dialect.mysql.catalog.UniqueIndex;
 import io.sagajdbc.internal.dialect.mysql.value.MySqlValues;
 import io.sagajdbc.internal.schema.Column;
@@ -53,7 +53,7 @@ final class Region implements AutoCloseable {
 
     void addCondition(@Nullable UniqueIndex index, String condition, boolean indexed) throws SQLException {
         add(new Group(index, null), condition);
-        whole |= !indexed && ++unindexed > MAX_SCANS * Execution.PAGE;
+        whole |= !indexed && ++unindexed > MAX_SCANS * MySqlWriteContext.PAGE;
     }
 
     private void add(Group group, String text) throws SQLException {
@@ -64,12 +64,13 @@ final class Region implements AutoCloseable {
     }
 
     /** Adds the rows whose auto-increment value is higher than any so far. */
-    void addGenerated(Execution execution, KnownTable table) throws SQLException {
-        String column = Commands.quote(table.autoIncrement().orElseThrow().name());
+    void addGenerated(MySqlWriteContext execution, KnownTable table) throws SQLException {
+        String column = MySqlQueries.quote(table.autoIncrement().orElseThrow().name());
         String highest =
-                "SELECT CAST(COALESCE(MAX(" + column + "), 0) AS DECIMAL(65)) FROM " + Commands.quote(table.name());
+                "SELECT CAST(COALESCE(MAX(" + column + "), 0) AS DECIMAL(65)) FROM " + MySqlQueries.quote(table.name());
         generated = column + " > "
-                + new BigInteger(Commands.column(execution.connection, highest).get(0));
+                + new BigInteger(
+                        MySqlQueries.column(execution.connection, highest).get(0));
     }
 
     /** The condition for rows with generated values. None existed before, so there is nothing to lock. */
@@ -81,7 +82,7 @@ final class Region implements AutoCloseable {
     /** Whether one condition names it all, so that no row is read twice. */
     boolean isOnePiece() {
         int pages = groups.values().stream()
-                .mapToInt(spool -> (spool.size() - 1) / Execution.PAGE + 1)
+                .mapToInt(spool -> (spool.size() - 1) / MySqlWriteContext.PAGE + 1)
                 .sum();
         return whole || pages + (generated == null ? 0 : 1) <= 1;
     }
@@ -95,10 +96,10 @@ final class Region implements AutoCloseable {
             String column = group.getKey().column();
             Collector<CharSequence, ?, String> condition = column == null
                     ? Collectors.joining(") OR (", "(", ")")
-                    : Collectors.joining(", ", Commands.quote(column) + " IN (", ")");
+                    : Collectors.joining(", ", MySqlQueries.quote(column) + " IN (", ")");
             group.getValue()
                     .forEachPage(
-                            Execution.PAGE,
+                            MySqlWriteContext.PAGE,
                             page -> visitor.accept(
                                     page.stream()
                                             .map(text -> new String(text[0], StandardCharsets.UTF_8))

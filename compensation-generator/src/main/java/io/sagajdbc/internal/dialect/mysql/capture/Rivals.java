@@ -68,7 +68,7 @@ final class Rivals implements AutoCloseable {
         int[] positions = reader.image.positions(columns);
         try (RowSpool seen = new RowSpool()) {
             reader.read(condition, false, seen::add);
-            seen.forEachPage(Execution.PAGE, page -> {
+            seen.forEachPage(MySqlWriteContext.PAGE, page -> {
                 List<byte[][]> values = page.stream()
                         .map(row -> Image.pick(row, positions))
                         .filter(list -> Arrays.stream(list).allMatch(Objects::nonNull))
@@ -114,7 +114,7 @@ final class Rivals implements AutoCloseable {
             if (touched.size() < rows.size() && !log.strangers().isEmpty()) {
                 return false;
             }
-            touched.forEachPage(Execution.PAGE, page -> follow(page, log, tally));
+            touched.forEachPage(MySqlWriteContext.PAGE, page -> follow(page, log, tally));
         }
         return reportInserted(log.strangers(), tally, exact);
     }

@@ -3,7 +3,7 @@ package io.sagajdbc.internal.dialect.mysql.capture;
 import io.sagajdbc.internal.capture.Image;
 import io.sagajdbc.internal.capture.RowKey;
 import io.sagajdbc.internal.capture.RowSpool;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.dialect.mysql.catalog.UniqueIndex;
 import io.sagajdbc.internal.dialect.mysql.value.ColumnType;
 import io.sagajdbc.internal.dialect.mysql.value.MySqlValues;
@@ -29,10 +29,10 @@ final class RowReader {
     final KnownTable table;
     final Image image;
 
-    private final Execution execution;
+    private final MySqlWriteContext execution;
     private final int[] keyPositions;
 
-    RowReader(Execution execution, KnownTable table, Image image) {
+    RowReader(MySqlWriteContext execution, KnownTable table, Image image) {
         this.execution = execution;
         this.table = table;
         this.image = image;
@@ -49,7 +49,7 @@ final class RowReader {
     }
 
     /** Locks and reads the few rows that a condition on the key names. */
-    void lockByKey(String condition, Execution.@Nullable Binder binder, int expected, RowSpool.Visitor rows)
+    void lockByKey(String condition, MySqlWriteContext.@Nullable Binder binder, int expected, RowSpool.Visitor rows)
             throws SQLException {
         lock(table.definition.keyIndex(), condition, binder, expected, rows);
     }
@@ -62,7 +62,7 @@ final class RowReader {
     void lock(
             @Nullable UniqueIndex index,
             String condition,
-            Execution.@Nullable Binder binder,
+            MySqlWriteContext.@Nullable Binder binder,
             int expected,
             RowSpool.Visitor rows)
             throws SQLException {
@@ -77,9 +77,9 @@ final class RowReader {
     }
 
     private String select(@Nullable UniqueIndex index, String condition, boolean lock) {
-        return "SELECT " + image.select("") + " FROM " + Commands.quote(table.name())
-                + (index == null || index.hidden() ? "" : " FORCE INDEX (" + Commands.quote(index.name()) + ")")
-                + " WHERE " + condition + Commands.NO_LIMIT + (lock ? " FOR UPDATE" : "");
+        return "SELECT " + image.select("") + " FROM " + MySqlQueries.quote(table.name())
+                + (index == null || index.hidden() ? "" : " FORCE INDEX (" + MySqlQueries.quote(index.name()) + ")")
+                + " WHERE " + condition + MySqlQueries.NO_LIMIT + (lock ? " FOR UPDATE" : "");
     }
 
     /** Looks for each of a page of rows under the key that it should have now. */
@@ -104,7 +104,7 @@ final class RowReader {
 
     void reread(RowSpool rows, PairVisitor pairs) throws SQLException {
         rows.forEachPage(
-                Execution.PAGE,
+                MySqlWriteContext.PAGE,
                 page -> reread(page, page.stream().map(this::keyOf).toList(), pairs));
     }
 
@@ -121,7 +121,7 @@ final class RowReader {
         if (columns.size() == 1 && lists.stream().allMatch(values -> hasLiteral(first, values[0]))) {
             return lists.stream()
                     .map(values -> MySqlValues.literal(first.shape(), values[0]))
-                    .collect(Collectors.joining(", ", prefix + Commands.quote(first.name()) + " IN (", ")"));
+                    .collect(Collectors.joining(", ", prefix + MySqlQueries.quote(first.name()) + " IN (", ")"));
         }
         StringJoiner any = new StringJoiner(" OR ", "(", ")");
         for (byte[][] values : lists) {
@@ -140,7 +140,7 @@ final class RowReader {
     }
 
     String equality(String prefix, Column column, byte[] value) {
-        String reference = prefix + Commands.quote(column.name());
+        String reference = prefix + MySqlQueries.quote(column.name());
         String literal = MySqlValues.literal(column.shape(), value);
         if (hasLiteral(column, value)) {
             return reference + " = " + literal;

@@ -5,12 +5,12 @@ import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.schema.Table;
 import io.sagajdbc.internal.sql.Assignment;
 import io.sagajdbc.internal.sql.Identifier;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.QualifiedName;
 import io.sagajdbc.internal.sql.Span;
 import io.sagajdbc.internal.sql.SplicedSql;
 import io.sagajdbc.internal.sql.TableReference;
 import io.sagajdbc.internal.sql.Tokens;
-import io.sagajdbc.internal.sql.Write;
 import java.sql.SQLException;
 import java.sql.SQLSyntaxErrorException;
 import java.util.ArrayList;
@@ -21,12 +21,12 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /** The clauses by which an UPDATE or a DELETE finds its rows, and the tables that it changes. */
-record Search(Span tableList, List<TableReference> tables, Write.Filter filter, List<Assignment> assignments) {
-    static Search of(Write write) throws SQLException {
-        if (write instanceof Write.Update update && update.from().isEmpty()) {
+record Search(Span tableList, List<TableReference> tables, ParsedWrite.Filter filter, List<Assignment> assignments) {
+    static Search of(ParsedWrite write) throws SQLException {
+        if (write instanceof ParsedWrite.Update update && update.from().isEmpty()) {
             return new Search(update.tableList(), update.tables(), update.filter(), update.assignments());
         }
-        if (write instanceof Write.Delete delete && delete.using().isEmpty()) {
+        if (write instanceof ParsedWrite.Delete delete && delete.using().isEmpty()) {
             return new Search(delete.tableList(), delete.tables(), delete.filter(), List.of());
         }
         throw new SQLSyntaxErrorException("MySQL and MariaDB have no such statement.", "42000", 1064);
@@ -40,16 +40,16 @@ record Search(Span tableList, List<TableReference> tables, Write.Filter filter, 
         return !tables.get(0).span().equals(tableList);
     }
 
-    Target onlyTarget(KnownTable table) {
-        return Target.of(tables.get(0), table, assignments, deletes());
+    WrittenTable onlyTarget(KnownTable table) {
+        return WrittenTable.of(tables.get(0), table, assignments, deletes());
     }
 
     /** Holds the changed tables against DDL, or refuses them. */
-    List<Target> targets(Execution execution, KnownTables known) throws SQLException {
+    List<WrittenTable> targets(MySqlWriteContext execution, KnownTables known) throws SQLException {
         Map<TableReference, List<Assignment>> changed = new LinkedHashMap<>();
         if (!joins()) {
             changed.put(tables.get(0), assignments);
-        } else if (execution.write instanceof Write.Delete delete) {
+        } else if (execution.write instanceof ParsedWrite.Delete delete) {
             for (QualifiedName name : delete.targets()) {
                 changed.put(labelled(execution, name.parts()), List.of());
             }
@@ -59,10 +59,10 @@ record Search(Span tableList, List<TableReference> tables, Write.Filter filter, 
                         .add(assignment);
             }
         }
-        List<Target> targets = new ArrayList<>();
+        List<WrittenTable> targets = new ArrayList<>();
         for (Map.Entry<TableReference, List<Assignment>> entry : changed.entrySet()) {
-            Function<KnownTable, Target> target =
-                    table -> Target.of(entry.getKey(), table, entry.getValue(), deletes());
+            Function<KnownTable, WrittenTable> target =
+                    table -> WrittenTable.of(entry.getKey(), table, entry.getValue(), deletes());
             TableName name = execution.resolve(entry.getKey());
             targets.add(
                     target.apply(known.hold(name, table -> target.apply(table).mayCascade())));
@@ -71,7 +71,7 @@ record Search(Span tableList, List<TableReference> tables, Write.Filter filter, 
     }
 
     /** Whether it joins anything but plain tables, whose rows alone we are sure to lock. */
-    boolean readsViews(Execution execution, KnownTables known) throws SQLException {
+    boolean readsViews(MySqlWriteContext execution, KnownTables known) throws SQLException {
         for (TableReference table : joins() ? tables : List.<TableReference>of()) {
             if (peek(execution, known, table)
                     .filter(one -> one.table().kind() == Table.Kind.TABLE)
@@ -83,7 +83,7 @@ record Search(Span tableList, List<TableReference> tables, Write.Filter filter, 
     }
 
     /** Returns nothing for a common table expression, or where the user may read a table but not its definition. */
-    private static Optional<KnownTable> peek(Execution execution, KnownTables known, TableReference table)
+    private static Optional<KnownTable> peek(MySqlWriteContext execution, KnownTables known, TableReference table)
             throws SQLException {
         try {
             return isCommonTableExpression(execution, table)
@@ -97,7 +97,8 @@ record Search(Span tableList, List<TableReference> tables, Write.Filter filter, 
         }
     }
 
-    private TableReference owner(Execution execution, KnownTables known, Assignment assignment) throws SQLException {
+    private TableReference owner(MySqlWriteContext execution, KnownTables known, Assignment assignment)
+            throws SQLException {
         List<Identifier> parts =
                 QualifiedName.at(execution.tokens, assignment.span().from()).parts();
         if (parts.size() > 1) {
@@ -113,7 +114,7 @@ record Search(Span tableList, List<TableReference> tables, Write.Filter filter, 
         throw unresolved(execution);
     }
 
-    private TableReference labelled(Execution execution, List<Identifier> name) throws SQLException {
+    private TableReference labelled(MySqlWriteContext execution, List<Identifier> name) throws SQLException {
         Identifier label = name.get(name.size() - 1);
         String schema = name.size() > 1 ? name.get(0).text() : execution.session.database();
         TableReference best = null;
@@ -132,7 +133,7 @@ record Search(Span tableList, List<TableReference> tables, Write.Filter filter, 
         return best;
     }
 
-    private static boolean isCommonTableExpression(Execution execution, TableReference table) {
+    private static boolean isCommonTableExpression(MySqlWriteContext execution, TableReference table) {
         Tokens tokens = execution.tokens;
         Span with = execution.write.head().with();
         for (int index = with.from(); index < with.to(); index = tokens.next(index)) {
@@ -146,7 +147,7 @@ record Search(Span tableList, List<TableReference> tables, Write.Filter filter, 
     }
 
     /** Most likely the statement is wrong, and the server can say so without running it. */
-    private SQLException unresolved(Execution execution) throws SQLException {
+    private SQLException unresolved(MySqlWriteContext execution) throws SQLException {
         SplicedSql explain = execution
                 .write
                 .builder()

@@ -19,24 +19,24 @@ import org.jspecify.annotations.Nullable;
  * region, provided that they are as many as the server inserted.
  */
 final class SearchedInsert {
-    private final Execution execution;
-    private final InsertRows source;
+    private final MySqlWriteContext execution;
+    private final InsertValues source;
     private final KnownTable table;
     private final RowReader reader;
-    private final Forecast forecast;
+    private final InsertPredictor predictor;
 
-    SearchedInsert(InsertRows source) {
+    SearchedInsert(InsertValues source) {
         this.execution = source.execution;
         this.source = source;
         this.table = source.table;
         this.reader = new RowReader(execution, table, table.image);
-        this.forecast = new Forecast(source);
+        this.predictor = new InsertPredictor(source);
     }
 
     /** Each region is wider than the last. A lock is taken only to see past an old snapshot. */
-    Outcome run() throws SQLException {
+    StatementOutcome run() throws SQLException {
         execution.savepoint();
-        Outcome outcome = inPart(byKey());
+        StatementOutcome outcome = inPart(byKey());
         outcome = outcome != null ? outcome : inPart(byOtherValues());
         for (int attempt = 0; outcome == null && attempt < WholeTableWrite.ATTEMPTS; attempt++) {
             outcome = attempt(Region.whole(), attempt > 0);
@@ -47,7 +47,7 @@ final class SearchedInsert {
         return outcome;
     }
 
-    private @Nullable Outcome inPart(Region region) throws SQLException {
+    private @Nullable StatementOutcome inPart(Region region) throws SQLException {
         try (region) {
             return region.isWhole() ? null : attempt(region, false);
         }
@@ -66,7 +66,7 @@ final class SearchedInsert {
         }
         Collisions collisions = new Collisions(reader, key);
         Set<Collisions.Result> results = EnumSet.noneOf(Collisions.Result.class);
-        boolean told = forecast.visit(collisions.inputs(), row -> results.add(collisions.add(row, region)));
+        boolean told = predictor.visit(collisions.inputs(), row -> results.add(collisions.add(row, region)));
         if (!told || results.contains(Collisions.Result.UNKNOWN)) {
             region.widen();
         } else if (results.contains(Collisions.Result.GENERATED)) {
@@ -105,15 +105,16 @@ final class SearchedInsert {
     }
 
     /** Returns null, with nothing written, if the statement's rows were not all found. */
-    private @Nullable Outcome attempt(Region region, boolean lock) throws SQLException {
+    private @Nullable StatementOutcome attempt(Region region, boolean lock) throws SQLException {
         RowCounts existing = new RowCounts();
         region.forEach(
                 (condition, index) -> reader.read(condition, lock, row -> existing.add(table.image.identify(row))));
-        Outcome outcome = forecast.run();
-        long expected =
-                outcome.total() == Outcome.UNKNOWN && !source.ignores() ? source.offered(outcome) : outcome.total();
+        StatementOutcome outcome = predictor.run();
+        long expected = outcome.total() == StatementOutcome.UNKNOWN && !source.ignores()
+                ? source.offered(outcome)
+                : outcome.total();
         // A rewritten batch that fails does not say which entries took effect.
-        boolean counted = expected != Outcome.UNKNOWN && outcome.failure() == null;
+        boolean counted = expected != StatementOutcome.UNKNOWN && outcome.failure() == null;
         boolean triggered = !table.table().triggers().isEmpty();
         try (RowSpool appeared = appeared(region, lock, existing)) {
             boolean allFound = counted ? appeared.size() >= expected : region.isWhole() || !triggered;
@@ -126,7 +127,7 @@ final class SearchedInsert {
                 execution.rollBack();
                 try (RowSpool own = without(appeared, appeared(region, lock, existing))) {
                     if (!counted || own.size() == expected) {
-                        Replay.insert(execution, table.image, own);
+                        RowReinserter.insert(execution, table.image, own);
                         report(own);
                         return outcome;
                     }

@@ -2,10 +2,10 @@ package io.sagajdbc.internal.dialect.mysql.capture;
 
 import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Parameters;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.schema.Column;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Span;
-import io.sagajdbc.internal.sql.Write;
 import java.math.BigInteger;
 import java.nio.charset.StandardCharsets;
 import java.sql.SQLException;
@@ -20,12 +20,12 @@ import org.jspecify.annotations.Nullable;
  * rows under those keys are its own.
  */
 final class SimpleInsert {
-    private final Execution execution;
-    private final InsertRows source;
+    private final MySqlWriteContext execution;
+    private final InsertValues source;
     private final KnownTable table;
     private final boolean generates;
 
-    private SimpleInsert(InsertRows source, boolean generates) {
+    private SimpleInsert(InsertValues source, boolean generates) {
         this.execution = source.execution;
         this.source = source;
         this.table = source.table;
@@ -33,8 +33,8 @@ final class SimpleInsert {
     }
 
     /** Returns null if the statement is not of this kind. */
-    static @Nullable SimpleInsert of(InsertRows source) {
-        Write.Insert insert = source.insert;
+    static @Nullable SimpleInsert of(InsertValues source) {
+        ParsedWrite.Insert insert = source.insert;
         KnownTable table = source.table;
         if (!source.isWellFormed()
                 || source.isQuery()
@@ -72,14 +72,14 @@ final class SimpleInsert {
         return execution.invocation.batch() || table.mayHaveTriggers();
     }
 
-    Outcome run() throws SQLException {
+    StatementOutcome run() throws SQLException {
         return generates && execution.invocation.keys() == null
                 ? execution.run(execution.whole(), true)
                 : execution.runUnchanged();
     }
 
     /** Reports the rows of a statement that succeeded, and returns whether all were found. */
-    boolean report(Outcome outcome) throws SQLException {
+    boolean report(StatementOutcome outcome) throws SQLException {
         BigInteger next = generates ? firstKey(outcome) : BigInteger.ZERO;
         if (next == null) {
             return false;
@@ -99,7 +99,7 @@ final class SimpleInsert {
                 } else {
                     unread.add(reader.keyOf(image));
                 }
-                if (unread.size() == Execution.PAGE) {
+                if (unread.size() == MySqlWriteContext.PAGE) {
                     read(reader, unread, tally);
                 }
                 next = next.add(step);
@@ -111,7 +111,7 @@ final class SimpleInsert {
 
     /** Never cached: a stored function, a trigger or a cluster can change it with no statement to show for it. */
     private BigInteger keyStep() throws SQLException {
-        return new BigInteger(Commands.column(execution.connection, "SELECT @@auto_increment_increment")
+        return new BigInteger(MySqlQueries.column(execution.connection, "SELECT @@auto_increment_increment")
                 .get(0));
     }
 
@@ -135,7 +135,7 @@ final class SimpleInsert {
         }
     }
 
-    private static @Nullable BigInteger firstKey(Outcome outcome) throws SQLException {
+    private static @Nullable BigInteger firstKey(StatementOutcome outcome) throws SQLException {
         Answer.Rows keys = outcome.answer().keys();
         if (keys == null || !keys.result().next()) {
             return null;

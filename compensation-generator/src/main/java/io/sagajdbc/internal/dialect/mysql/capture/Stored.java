@@ -31,7 +31,7 @@ record Stored(Kind kind, byte[] form) {
     }
 
     /** As {@link #of}, in an INSERT, where NULL and zero ask for an auto-increment value. */
-    static Stored inserted(Column column, byte @Nullable [] form, Session session) {
+    static Stored inserted(Column column, byte @Nullable [] form, SessionSettings session) {
         boolean generated = column.identity()
                 && (form == null || (Arrays.equals(form, ZERO) && !session.hasMode("NO_AUTO_VALUE_ON_ZERO")));
         return generated ? GENERATED : of(column, form);

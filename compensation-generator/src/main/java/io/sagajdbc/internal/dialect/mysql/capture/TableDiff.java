@@ -26,7 +26,7 @@ final class TableDiff implements AutoCloseable {
 
     private final boolean byKey;
 
-    TableDiff(Execution execution, Target target) {
+    TableDiff(MySqlWriteContext execution, WrittenTable target) {
         Image image = target.table().image;
         this.reader = new RowReader(execution, target.table(), image);
         this.byKey = !image.keyless() && !target.assignsKey();

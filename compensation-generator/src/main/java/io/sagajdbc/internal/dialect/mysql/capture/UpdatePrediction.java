@@ -15,7 +15,7 @@ final class UpdatePrediction {
     private UpdatePrediction() {}
 
     /** Returns null unless the result is certain. */
-    static byte @Nullable [][] of(Execution execution, Target target, byte[][] before) {
+    static byte @Nullable [][] of(MySqlWriteContext execution, WrittenTable target, byte[][] before) {
         List<Column> columns = target.image().columns();
         if (target.table().mayHaveTriggers()
                 || execution.write.head().hasModifier("IGNORE")
@@ -39,7 +39,7 @@ final class UpdatePrediction {
         return after;
     }
 
-    private static @Nullable Constant value(Execution execution, Assignment assignment, byte @Nullable [] old) {
+    private static @Nullable Constant value(MySqlWriteContext execution, Assignment assignment, byte @Nullable [] old) {
         if (!assignment.increment()) {
             return Constant.of(execution.tokens, assignment.value(), execution.parameters());
         }
@@ -50,7 +50,7 @@ final class UpdatePrediction {
     }
 
     /** Returns x of {@code n = n + x}, or -x of {@code n = n - x}, if that is a constant. */
-    static @Nullable BigDecimal addend(Execution execution, Assignment assignment) {
+    static @Nullable BigDecimal addend(MySqlWriteContext execution, Assignment assignment) {
         Tokens tokens = execution.tokens;
         Span value = assignment.value();
         if (!assignment.increment() || !tokens.isName(value.from())) {

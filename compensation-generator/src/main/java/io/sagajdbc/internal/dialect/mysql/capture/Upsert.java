@@ -11,29 +11,29 @@ import org.jspecify.annotations.Nullable;
 final class Upsert {
     private static final int MAX_RACES = 20;
 
-    private final Execution execution;
-    private final InsertRows source;
+    private final MySqlWriteContext execution;
+    private final InsertValues source;
     private final KnownTables tables;
-    private final Target target;
+    private final WrittenTable target;
     private final RowReader reader;
-    private final Forecast forecast;
+    private final InsertPredictor predictor;
 
-    Upsert(InsertRows source, Target target, KnownTables tables) {
+    Upsert(InsertValues source, WrittenTable target, KnownTables tables) {
         this.execution = source.execution;
         this.source = source;
         this.tables = tables;
         this.target = target;
         this.reader = new RowReader(execution, source.table, source.table.image);
-        this.forecast = new Forecast(source);
+        this.predictor = new InsertPredictor(source);
     }
 
     /** Returns null, with nothing written, if its effects could not be told from those of others. */
     @Nullable
-    Outcome run() throws SQLException {
+    StatementOutcome run() throws SQLException {
         execution.savepoint();
-        UpsertRegion plan = new UpsertRegion(source, reader, forecast);
+        UpsertRegion plan = new UpsertRegion(source, reader, predictor);
         try (Region region = plan.region) {
-            Outcome outcome = region.isWhole() ? null : inRegion(plan);
+            StatementOutcome outcome = region.isWhole() ? null : inRegion(plan);
             for (int attempt = 0; outcome == null && attempt < WholeTableWrite.ATTEMPTS; attempt++) {
                 outcome = inWholeTable(plan);
             }
@@ -41,7 +41,7 @@ final class Upsert {
         }
     }
 
-    private @Nullable Outcome inRegion(UpsertRegion plan) throws SQLException {
+    private @Nullable StatementOutcome inRegion(UpsertRegion plan) throws SQLException {
         Rivals.Grip grip = firstGrip(plan);
         int known = -1;
         for (int attempt = 0; attempt < MAX_RACES; attempt++, grip = Rivals.Grip.REGION) {
@@ -54,7 +54,7 @@ final class Upsert {
                 known = rivals.grip() == Rivals.Grip.REGION ? rivals.rows.size() : -1;
                 followers.lock(target, rivals.rows);
                 UpsertProof proof = new UpsertProof(source, plan);
-                Outcome outcome = proof.run(forecast, target);
+                StatementOutcome outcome = proof.run(predictor, target);
                 Tally tally = new Tally(reader.image, target.assignments(), execution.changes());
                 if (proof.holdsInRegion(outcome, tally, rivals)) {
                     followers.report();
@@ -87,7 +87,7 @@ final class Upsert {
         if (plan.offered == 1 && !plan.generatesAny && !Expressions.acts(execution.tokens, source.insert.source())) {
             try (Rivals seen = new Rivals(reader, plan.region, Rivals.Grip.NONE)) {
                 if (seen.find() && !seen.rows.isEmpty()) {
-                    forecast.run();
+                    predictor.run();
                     execution.undo();
                 }
             }
@@ -96,7 +96,7 @@ final class Upsert {
     }
 
     /** Gap locks keep others' rows out of the table. Without them, a witness or the counts must show that none came. */
-    private @Nullable Outcome inWholeTable(UpsertRegion plan) throws SQLException {
+    private @Nullable StatementOutcome inWholeTable(UpsertRegion plan) throws SQLException {
         boolean sealed = execution.locksGaps();
         try (TableDiff diff = new TableDiff(execution, target);
                 Followers followers = new Followers(execution, tables)) {
@@ -108,7 +108,7 @@ final class Upsert {
                     return null;
                 }
                 UpsertProof proof = sealed || witness.isPresent() ? null : new UpsertProof(source, plan);
-                Outcome outcome = proof == null ? forecast.run() : proof.run(forecast, target);
+                StatementOutcome outcome = proof == null ? predictor.run() : proof.run(predictor, target);
                 Tally tally = new Tally(reader.image, target.assignments(), execution.changes());
                 diff.compare(tally, source.insert.replaces());
                 if (proof == null

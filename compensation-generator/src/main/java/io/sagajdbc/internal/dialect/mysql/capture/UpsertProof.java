@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.dialect.mysql.capture;
 
 import io.sagajdbc.internal.capture.RowSpool;
-import io.sagajdbc.internal.sql.Write;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.SQLException;
 import java.util.Arrays;
 
@@ -15,30 +15,30 @@ final class UpsertProof {
 
     private final DuplicateLog log = new DuplicateLog();
 
-    private final InsertRows source;
+    private final InsertValues source;
     private final UpsertRegion plan;
-    private long replaced = Outcome.UNKNOWN;
+    private long replaced = StatementOutcome.UNKNOWN;
     private boolean logged;
 
-    UpsertProof(InsertRows source, UpsertRegion plan) {
+    UpsertProof(InsertValues source, UpsertRegion plan) {
         this.source = source;
         this.plan = plan;
     }
 
-    Outcome run(Forecast forecast, Target target) throws SQLException {
-        Write.Upsert upsert = source.insert.upsert();
+    StatementOutcome run(InsertPredictor predictor, WrittenTable target) throws SQLException {
+        ParsedWrite.Upsert upsert = source.insert.upsert();
         if (upsert != null) {
             logged = true;
-            return log.run(source, upsert, forecast, target);
+            return log.run(source, upsert, predictor, target);
         }
         // The count leaves out a row that was replaced by its like. Queries and triggers make calls of their own.
         if (source.isQuery()
                 || !source.table.table().triggers().isEmpty()
                 || source.table.definition.source().isLayered()) {
-            return forecast.run();
+            return predictor.run();
         }
         long before = handlerCalls();
-        Outcome outcome = forecast.run();
+        StatementOutcome outcome = predictor.run();
         replaced = handlerCalls() - before;
         return outcome;
     }
@@ -50,7 +50,7 @@ final class UpsertProof {
     }
 
     /** Reports what the upsert did to the region, and returns whether that is all that it did. */
-    boolean holdsInRegion(Outcome outcome, Tally tally, Rivals rivals) throws SQLException {
+    boolean holdsInRegion(StatementOutcome outcome, Tally tally, Rivals rivals) throws SQLException {
         // If values were altered on their way in, an overlooked hit could make up for an overlooked insert.
         boolean altered = source.table.mayHaveTriggers()
                 || outcome.warnings().stream().anyMatch(warning -> warning.getErrorCode() != Errors.DEPRECATED);
@@ -61,11 +61,12 @@ final class UpsertProof {
             boolean movesAreSure = !log.movedAny() || (!source.ignores() && outcome.failure() == null);
             return movesAreSure && tally.deleted == 0 && hitsAddUp(outcome, tally, !mayBeLevelled(outcome));
         }
-        long removed = replaced != Outcome.UNKNOWN ? replaced : outcome.total() - offered(outcome);
+        long removed = replaced != StatementOutcome.UNKNOWN ? replaced : outcome.total() - offered(outcome);
         return removed <= rivals.rows.size() + plan.repeats && replacementsAddUp(outcome, tally);
     }
 
-    boolean holdsInWholeTable(Outcome outcome, Tally tally, RowReader reader, RowSpool before) throws SQLException {
+    boolean holdsInWholeTable(StatementOutcome outcome, Tally tally, RowReader reader, RowSpool before)
+            throws SQLException {
         if (!logged) {
             return replacementsAddUp(outcome, tally);
         }
@@ -74,38 +75,38 @@ final class UpsertProof {
     }
 
     /** With compensateOnDuplicateKeyUpdateCounts, Connector/J reports a batch entry's count of 0 or 2 as 1. */
-    private boolean mayBeLevelled(Outcome outcome) {
+    private boolean mayBeLevelled(StatementOutcome outcome) {
         long[] counts = outcome.answer().counts();
         return source.execution.invocation.batch()
                 && Arrays.stream(counts).anyMatch(count -> count == 1)
                 && Arrays.stream(counts).noneMatch(count -> count == 0 || count == 2);
     }
 
-    private boolean hitsAddUp(Outcome outcome, Tally tally, boolean trustCounts) throws SQLException {
+    private boolean hitsAddUp(StatementOutcome outcome, Tally tally, boolean trustCounts) throws SQLException {
         long offered = offered(outcome);
-        if (offered != Outcome.UNKNOWN && gained(offered - log.hits, outcome, tally)) {
+        if (offered != StatementOutcome.UNKNOWN && gained(offered - log.hits, outcome, tally)) {
             return true;
         }
         // An insert counts 1, a change 2, and a row left as it was 1 or 0, as the connection has it.
         long rest = outcome.total() - tally.gain() - 2 * tally.changed;
         return trustCounts
-                && (offered == Outcome.UNKNOWN || source.ignores())
-                && outcome.total() != Outcome.UNKNOWN
+                && (offered == StatementOutcome.UNKNOWN || source.ignores())
+                && outcome.total() != StatementOutcome.UNKNOWN
                 && log.strangers().isEmpty()
                 && (rest == 0 || rest == log.hits - tally.changed);
     }
 
-    private boolean replacementsAddUp(Outcome outcome, Tally tally) throws SQLException {
+    private boolean replacementsAddUp(StatementOutcome outcome, Tally tally) throws SQLException {
         long offered = offered(outcome);
-        if (replaced != Outcome.UNKNOWN && gained(offered - replaced, outcome, tally)) {
+        if (replaced != StatementOutcome.UNKNOWN && gained(offered - replaced, outcome, tally)) {
             return true;
         }
-        if (replaced != Outcome.UNKNOWN
-                || outcome.total() == Outcome.UNKNOWN
+        if (replaced != StatementOutcome.UNKNOWN
+                || outcome.total() == StatementOutcome.UNKNOWN
                 || !source.insert.returning().isEmpty()) {
             return false;
         }
-        if (offered == Outcome.UNKNOWN) {
+        if (offered == StatementOutcome.UNKNOWN) {
             return outcome.total() == tally.inserted + 2 * tally.changed + tally.deleted;
         }
         long alike = 2 * offered - outcome.total() - tally.gain();
@@ -115,7 +116,7 @@ final class UpsertProof {
     }
 
     /** An entry that failed may have hit rows first. More new rows are then fine, if none can be another's. */
-    private boolean gained(long expected, Outcome outcome, Tally tally) throws SQLException {
+    private boolean gained(long expected, StatementOutcome outcome, Tally tally) throws SQLException {
         return tally.gain() == expected
                 || (outcome.failure() != null
                         && tally.gain() > expected
@@ -123,7 +124,7 @@ final class UpsertProof {
                         && (tally.inserted == 0 || source.execution.locksGaps()));
     }
 
-    private long offered(Outcome outcome) {
+    private long offered(StatementOutcome outcome) {
         return source.isQuery() ? plan.offered : source.offered(outcome);
     }
 }

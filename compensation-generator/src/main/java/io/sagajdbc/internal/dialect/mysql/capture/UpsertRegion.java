@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 /** Finds where the rows that an upsert collides with, and those that it inserts, are to be looked for. */
 final class UpsertRegion {
     final Region region = new Region();
-    /** How many rows the statement offers, or {@link Outcome#UNKNOWN}. */
+    /** How many rows the statement offers, or {@link StatementOutcome#UNKNOWN}. */
     long offered;
     /** How often one of them repeats a unique value of another. Counted for REPLACE only. */
     long repeats;
@@ -23,7 +23,7 @@ final class UpsertRegion {
     private final RowCounts values = new RowCounts();
     private boolean needsGeneratedRange;
 
-    UpsertRegion(InsertRows source, RowReader reader, Forecast forecast) throws SQLException {
+    UpsertRegion(InsertValues source, RowReader reader, InsertPredictor predictor) throws SQLException {
         for (UniqueIndex index : source.table.definition.source().uniqueIndexes()) {
             indexes.add(new Collisions(reader, index));
         }
@@ -33,8 +33,8 @@ final class UpsertRegion {
                 .distinct()
                 .toList();
         boolean countsRepeats = source.insert.replaces();
-        if (!forecast.visit(columns, row -> add(row, countsRepeats))) {
-            offered = Outcome.UNKNOWN;
+        if (!predictor.visit(columns, row -> add(row, countsRepeats))) {
+            offered = StatementOutcome.UNKNOWN;
             region.widen();
         }
         // A trigger may change what a row collides with, and REPLACE keeps no log that would show it.

@@ -12,25 +12,25 @@ import java.util.stream.Stream;
 final class WholeTableWrite {
     static final int ATTEMPTS = 5;
 
-    private final Execution execution;
+    private final MySqlWriteContext execution;
     private final KnownTables tables;
-    private final List<Target> targets;
+    private final List<WrittenTable> targets;
 
-    WholeTableWrite(Execution execution, List<Target> targets, KnownTables tables) {
+    WholeTableWrite(MySqlWriteContext execution, List<WrittenTable> targets, KnownTables tables) {
         this.execution = execution;
         this.tables = tables;
-        Map<TableName, Target> byTable = new LinkedHashMap<>();
+        Map<TableName, WrittenTable> byTable = new LinkedHashMap<>();
         targets.forEach(target -> byTable.merge(target.table().name(), target, WholeTableWrite::merge));
         this.targets = List.copyOf(byTable.values());
     }
 
-    private static Target merge(Target one, Target other) {
+    private static WrittenTable merge(WrittenTable one, WrittenTable other) {
         List<Assignment> both = Stream.concat(one.assignments().stream(), other.assignments().stream())
                 .toList();
-        return Target.of(one.reference(), one.table(), both, one.effect().deletes());
+        return WrittenTable.of(one.reference(), one.table(), both, one.effect().deletes());
     }
 
-    Outcome run() throws SQLException {
+    StatementOutcome run() throws SQLException {
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             List<TableDiff> diffs = targets.stream()
                     .map(target -> new TableDiff(execution, target))
@@ -41,7 +41,7 @@ final class WholeTableWrite {
                     followers.lock(targets.get(i), diffs.get(i).before);
                 }
                 execution.savepoint();
-                Outcome outcome = execution.runUnchanged();
+                StatementOutcome outcome = execution.runUnchanged();
                 if (reportOnlyOurs(diffs, outcome)) {
                     followers.report();
                     return outcome;
@@ -55,12 +55,12 @@ final class WholeTableWrite {
     }
 
     /** Without gap locks others may have inserted meanwhile, which shows in the number of rows. */
-    private boolean reportOnlyOurs(List<TableDiff> diffs, Outcome outcome) throws SQLException {
+    private boolean reportOnlyOurs(List<TableDiff> diffs, StatementOutcome outcome) throws SQLException {
         long inserted = 0;
         long deleted = 0;
         boolean deletes = targets.get(0).effect().deletes();
         for (int i = 0; i < diffs.size(); i++) {
-            Target target = targets.get(i);
+            WrittenTable target = targets.get(i);
             Tally tally = new Tally(target.table().image, target.assignments(), execution.changes());
             diffs.get(i).compare(tally, deletes);
             inserted += tally.inserted;

@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.dialect.mysql.capture;
 
 import io.sagajdbc.internal.change.TableName;
-import io.sagajdbc.internal.dialect.mysql.catalog.Commands;
+import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -23,7 +23,7 @@ final class Witness implements AutoCloseable {
 
     Witness(@Nullable Connection connection, TableName table) {
         this.connection = connection;
-        this.count = "SELECT COUNT(*) FROM " + Commands.quote(table);
+        this.count = "SELECT COUNT(*) FROM " + MySqlQueries.quote(table);
     }
 
     boolean isPresent() {
@@ -33,7 +33,7 @@ final class Witness implements AutoCloseable {
     /** Starts to watch, and returns whether the locked rows are still all that there are. */
     boolean begin(Connection ours, int lockedRows) throws SQLException {
         committedRows = countCommitted();
-        return Long.parseLong(Commands.column(ours, count).get(0)) == lockedRows;
+        return Long.parseLong(MySqlQueries.column(ours, count).get(0)) == lockedRows;
     }
 
     boolean sawNoInsert() throws SQLException {
@@ -41,7 +41,7 @@ final class Witness implements AutoCloseable {
     }
 
     private long countCommitted() throws SQLException {
-        try (Statement statement = Commands.plain(Objects.requireNonNull(connection))) {
+        try (Statement statement = MySqlQueries.plain(Objects.requireNonNull(connection))) {
             statement.setQueryTimeout(PATIENCE_SECONDS);
             try (ResultSet row = statement.executeQuery(count)) {
                 row.next();

@@ -56,7 +56,7 @@ final class IncomingKeys {
             }
         }
         boolean caseMatters = constraints.isEmpty()
-                || Commands.column(connection, "SELECT @@lower_case_table_names")
+                || MySqlQueries.column(connection, "SELECT @@lower_case_table_names")
                         .equals(List.of("0"));
         List<ForeignKey> keys = new ArrayList<>();
         for (List<String> constraint : constraints) {
@@ -64,7 +64,7 @@ final class IncomingKeys {
                 continue;
             }
             List<List<String>> pairs =
-                    Commands.rows(connection, COLUMNS, constraint.get(0), constraint.get(1), constraint.get(2));
+                    MySqlQueries.rows(connection, COLUMNS, constraint.get(0), constraint.get(1), constraint.get(2));
             keys.add(new ForeignKey(
                     new TableName(constraint.get(0), constraint.get(1)),
                     pairs.stream().map(pair -> pair.get(0)).toList(),
@@ -80,8 +80,8 @@ final class IncomingKeys {
             throws SQLException {
         String order = " ORDER BY 1, 2, 3";
         return childSchema == null
-                ? Commands.rows(connection, CONSTRAINTS + order, parent.schema(), parent.name())
-                : Commands.rows(
+                ? MySqlQueries.rows(connection, CONSTRAINTS + order, parent.schema(), parent.name())
+                : MySqlQueries.rows(
                         connection,
                         CONSTRAINTS + " AND constraint_schema = ?" + order,
                         parent.schema(),
@@ -93,7 +93,7 @@ final class IncomingKeys {
             throws SQLException {
         if (askInnoDb) {
             try {
-                return Commands.rows(connection, INNODB_CONSTRAINTS, parent.schema(), parent.name());
+                return MySqlQueries.rows(connection, INNODB_CONSTRAINTS, parent.schema(), parent.name());
             } catch (SQLException e) {
                 if (e.getErrorCode() != NEEDS_PRIVILEGE) {
                     throw e;

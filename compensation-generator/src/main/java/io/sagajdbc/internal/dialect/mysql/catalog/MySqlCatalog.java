@@ -75,7 +75,7 @@ public final class MySqlCatalog implements Catalog {
     public List<TableName> list(Connection connection) throws SQLException {
         String tables = "SELECT table_schema, table_name FROM information_schema.tables"
                 + " WHERE table_schema = DATABASE() ORDER BY 2";
-        return Commands.rows(connection, tables).stream()
+        return MySqlQueries.rows(connection, tables).stream()
                 .map(row -> new TableName(row.get(0), row.get(1)))
                 .toList();
     }
@@ -85,7 +85,7 @@ public final class MySqlCatalog implements Catalog {
      *
      * @param dictionary a connection whose view of information_schema is current
      */
-    public Definition define(Connection session, Connection dictionary, TableName written) throws SQLException {
+    public TableDefinition define(Connection session, Connection dictionary, TableName written) throws SQLException {
         String version = ownVersion(session, written);
         TableName name = asStored(session, dictionary, written);
         requireLegible(session, name, version);
@@ -108,9 +108,10 @@ public final class MySqlCatalog implements Catalog {
                 source.references(),
                 incomingKeys.read(dictionary, name),
                 triggers(dictionary, name));
-        boolean triggersVisible = !Commands.rows(dictionary, TRIGGER_GRANTS, name.schema(), name.schema(), name.name())
+        boolean triggersVisible = !MySqlQueries.rows(
+                        dictionary, TRIGGER_GRANTS, name.schema(), name.schema(), name.name())
                 .isEmpty();
-        return new Definition(table, source, version, key, triggersVisible);
+        return new TableDefinition(table, source, version, key, triggersVisible);
     }
 
     /** Changes with the table's columns, indexes, own foreign keys and engine. Costs as little as a lookup by key. */
@@ -134,12 +135,12 @@ public final class MySqlCatalog implements Catalog {
     }
 
     public List<String> triggers(Connection dictionary, TableName name) throws SQLException {
-        return Commands.column(dictionary, TRIGGERS, name.schema(), name.name());
+        return MySqlQueries.column(dictionary, TRIGGERS, name.schema(), name.name());
     }
 
     private static String show(Connection connection, String prefix, TableName name) throws SQLException {
-        try (Statement statement = Commands.plain(connection)) {
-            statement.execute(prefix + "SHOW CREATE TABLE " + Commands.quote(name));
+        try (Statement statement = MySqlQueries.plain(connection)) {
+            statement.execute(prefix + "SHOW CREATE TABLE " + MySqlQueries.quote(name));
             ResultSet row = statement.getResultSet();
             row.next();
             return row.getString(2);
@@ -148,7 +149,7 @@ public final class MySqlCatalog implements Catalog {
 
     /** Some SQL modes leave out the engine, and change how names are quoted. A setting hides a generated key. */
     private static String showInStandardMode(Connection connection, TableName name) throws SQLException {
-        Commands.execute(
+        MySqlQueries.execute(
                 connection,
                 "SET @saga_show_mode = @@sql_mode, @saga_show_quotes = @@sql_quote_show_create,"
                         + " sql_mode = 0, sql_quote_show_create = 1"
@@ -156,7 +157,7 @@ public final class MySqlCatalog implements Catalog {
         try {
             return show(connection, "", name);
         } finally {
-            Commands.execute(
+            MySqlQueries.execute(
                     connection,
                     "SET sql_mode = @saga_show_mode, sql_quote_show_create = @saga_show_quotes"
                             + " /*!80030 , %s = @saga_show_key */".formatted(SHOWS_GENERATED_KEY));
@@ -166,8 +167,8 @@ public final class MySqlCatalog implements Catalog {
     /** The server sends a question mark for each character that the session's results cannot hold. */
     private static void requireLegible(Connection session, TableName name, String definition) throws SQLException {
         if (definition.contains("?")) {
-            String charset =
-                    Commands.column(session, "SELECT @@character_set_results").get(0);
+            String charset = MySqlQueries.column(session, "SELECT @@character_set_results")
+                    .get(0);
             if (!charset.isEmpty() && !charset.startsWith("utf8") && !charset.equals("binary")) {
                 throw SqlStates.refused("The definition of " + name + " may have characters that " + charset
                         + " lacks, so a saga cannot write to it. Set character_set_results to utf8mb4.");
@@ -177,12 +178,12 @@ public final class MySqlCatalog implements Catalog {
 
     private static TableName asStored(Connection session, Connection dictionary, TableName written)
             throws SQLException {
-        if (Commands.column(session, "SELECT @@lower_case_table_names").equals(List.of("0"))) {
+        if (MySqlQueries.column(session, "SELECT @@lower_case_table_names").equals(List.of("0"))) {
             return written;
         }
         String stored = "SELECT table_schema, table_name FROM information_schema.tables"
                 + " WHERE table_schema = ? AND table_name = ?";
-        return Commands.rows(dictionary, stored, written.schema(), written.name()).stream()
+        return MySqlQueries.rows(dictionary, stored, written.schema(), written.name()).stream()
                 .map(row -> new TableName(row.get(0), row.get(1)))
                 .findFirst()
                 .orElse(written);
@@ -196,9 +197,10 @@ public final class MySqlCatalog implements Catalog {
             return columns;
         }
         String select = texts.stream()
-                .map(column -> "COLLATION(MAX(" + Commands.quote(column.name()) + "))")
-                .collect(Collectors.joining(", ", "SELECT ", " FROM " + Commands.quote(name) + " WHERE FALSE"));
-        Iterator<String> collations = Commands.rows(connection, select).get(0).iterator();
+                .map(column -> "COLLATION(MAX(" + MySqlQueries.quote(column.name()) + "))")
+                .collect(Collectors.joining(", ", "SELECT ", " FROM " + MySqlQueries.quote(name) + " WHERE FALSE"));
+        Iterator<String> collations =
+                MySqlQueries.rows(connection, select).get(0).iterator();
         return columns.stream()
                 .map(column -> hasCollation(column) ? collated(column, collations.next()) : column)
                 .toList();

@@ -1,0 +1,128 @@
+package io.sagajdbc.internal.undo;
+
+import io.sagajdbc.internal.change.ColumnShape;
+import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.schema.Column;
+import io.sagajdbc.internal.schema.Table;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+
+/** A table as it is now, with its columns addressed by position, for the length of one compensation. */
+final class UndoTable {
+    final Table table;
+    final Policy policy;
+    /** Seeds the hashes of this table's values. */
+    final long seed;
+
+    final List<Integer> key;
+    final List<List<Integer>> uniqueKeys;
+    /** The columns that can be written. */
+    final List<Integer> stored;
+
+    final List<Integer> autoUpdated;
+    /** The columns that find a row or bear on the order of writes: all, if the table has no key. */
+    final List<Integer> structural;
+
+    private final Dialect dialect;
+    private final Map<String, Integer> positions = new HashMap<>();
+    private final List<ColumnShape> shapes;
+
+    UndoTable(Dialect dialect, Table table, Policy policy) {
+        this.dialect = dialect;
+        this.table = table;
+        this.policy = policy;
+        this.seed = HashCounts.hash(0, sql());
+        this.shapes = table.columns().stream().map(Column::shape).toList();
+        shapes.forEach(shape -> positions.put(shape.name(), positions.size()));
+        this.key = positions(table.key());
+        this.uniqueKeys = table.uniqueKeys().stream().map(this::positions).toList();
+        this.stored = where(column -> !column.computed());
+        this.autoUpdated = where(Column::autoUpdated);
+        Set<String> keyed = new HashSet<>(table.key());
+        table.uniqueKeys().forEach(keyed::addAll);
+        table.references().forEach(reference -> keyed.addAll(reference.childColumns()));
+        table.referencedBy().forEach(reference -> keyed.addAll(reference.parentColumns()));
+        this.structural = where(column -> keyed.contains(column.name()) || (key.isEmpty() && !column.computed()));
+    }
+
+    List<Integer> where(Predicate<Column> test) {
+        return IntStream.range(0, width())
+                .filter(i -> test.test(column(i)))
+                .boxed()
+                .toList();
+    }
+
+    Set<String> columnNames() {
+        return positions.keySet();
+    }
+
+    /** Returns -1 for a column that does not exist. */
+    int position(String column) {
+        return positions.getOrDefault(column, -1);
+    }
+
+    List<Integer> positions(List<String> columns) {
+        return columns.stream().map(this::position).toList();
+    }
+
+    int width() {
+        return shapes.size();
+    }
+
+    Column column(int position) {
+        return table.columns().get(position);
+    }
+
+    ColumnShape shape(int position) {
+        return shapes.get(position);
+    }
+
+    RowValues emptyRow() {
+        return new RowValues(width());
+    }
+
+    boolean hasTriggers() {
+        return !table.triggers().isEmpty();
+    }
+
+    String name() {
+        return dialect.quote(table.name());
+    }
+
+    /** Names the table's own rows, after {@code FROM} or {@code UPDATE}. */
+    String sql() {
+        return dialect.ownRows(table);
+    }
+
+    String sql(int column) {
+        return dialect.quote(shape(column).name());
+    }
+
+    /** Returns the SQL that spells each of some columns, qualified by {@code prefix}, in its stored form. */
+    List<String> forms(String prefix, List<Integer> columns) {
+        return columns.stream()
+                .map(column -> dialect.values().select(shape(column), prefix + sql(column)))
+                .toList();
+    }
+
+    /** Reads what {@link #forms} spelled, from column {@code first} of the result on. */
+    RowValues read(ResultSet result, int first, List<Integer> columns) throws SQLException {
+        RowValues row = emptyRow();
+        for (int i = 0; i < columns.size(); i++) {
+            row.set(columns.get(i), dialect.values().read(shape(columns.get(i)), result, first + i));
+        }
+        return row;
+    }
+
+    @Override
+    public String toString() {
+        return table.name().toString();
+    }
+}
