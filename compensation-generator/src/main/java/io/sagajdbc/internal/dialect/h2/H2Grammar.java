@@ -65,7 +65,7 @@ public final class H2Grammar extends Grammar {
 
     @Override
     protected boolean isSameName(Identifier one, Identifier other) {
-        return one.quoted() && other.quoted() ? one.equals(other) : one.resembles(other);
+        return (one.quoted() && other.quoted()) ? one.equals(other) : one.resembles(other);
     }
 
     @Override
