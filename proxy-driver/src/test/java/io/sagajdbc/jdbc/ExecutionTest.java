@@ -17,7 +17,9 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.SQLWarning;
 import java.sql.Statement;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -67,6 +69,22 @@ class ExecutionTest {
                 insert.setInt(1, 5);
                 insert.addBatch();
                 transcript.note(insert::executeBatch);
+            }
+        });
+    }
+
+    @OnEngines({MYSQL, MARIADB})
+    void anUpsertHasOnlyTheWarningsOfItsOwnText(TestEngine engine) throws Exception {
+        Stage.on(engine).matchesPlainDriver((connection, transcript) -> {
+            for (String value : List.of("n + 1", "(@mine := n + 1)", "n + 2")) {
+                try (Statement upsert = connection.createStatement()) {
+                    upsert.executeUpdate("INSERT INTO t VALUES (2, 0), (3, 0) ON DUPLICATE KEY UPDATE n = " + value);
+                    List<String> warnings = new ArrayList<>();
+                    for (SQLWarning each = upsert.getWarnings(); each != null; each = each.getNextWarning()) {
+                        warnings.add(each.getErrorCode() + " " + each.getMessage());
+                    }
+                    transcript.note(() -> warnings);
+                }
             }
         });
     }

@@ -17,6 +17,8 @@ import java.util.stream.Collectors;
 final class Guard {
     private static final String SAVEPOINT = "sagajdbc_guard";
     private static final String CHANGED = "SagaJDBC is reading the definition of a table again";
+    private static final String INVALID_TEXT = "22P02";
+    private static final String NO_SUCH_SAVEPOINT = "3B001";
     private static final String STAMP = "timestamptz_send('now')";
     private static final String SETTLED_STAMP = "nullif(" + STAMP + ", timestamptz_send(now()))";
     private static final String READS_SNAPSHOT = "current_setting('transaction_isolation') NOT LIKE 'read %'";
@@ -55,14 +57,23 @@ final class Guard {
                 + " THEN pg_backend_pid() || ':' || encode(" + SETTLED_STAMP + ", 'hex') END";
     }
 
-    /** If the failure is that of {@link #ahead}, makes the transaction usable again and returns true. */
+    /**
+     * If the failure is that of {@link #ahead}, makes the transaction usable again and returns true. A bad value in the
+     * write has the same SQLState, but fails only after the savepoint has ended, so the rollback tells the two apart.
+     */
     static boolean recover(Connection connection, SQLException failure) throws SQLException {
-        if (!"22P02".equals(failure.getSQLState())
-                || !String.valueOf(failure.getMessage()).contains(CHANGED)) {
+        if (!INVALID_TEXT.equals(failure.getSQLState())) {
             return false;
         }
-        Queries.execute(connection, "ROLLBACK TO " + SAVEPOINT + "; RELEASE " + SAVEPOINT);
-        return true;
+        try {
+            Queries.execute(connection, "ROLLBACK TO " + SAVEPOINT + "; RELEASE " + SAVEPOINT);
+            return true;
+        } catch (SQLException e) {
+            if (NO_SUCH_SAVEPOINT.equals(e.getSQLState())) {
+                return false;
+            }
+            throw e;
+        }
     }
 
     private static String lock(String sqlName, Relation relation) {

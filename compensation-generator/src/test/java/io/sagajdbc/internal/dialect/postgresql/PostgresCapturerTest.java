@@ -132,6 +132,24 @@ class PostgresCapturerTest {
     }
 
     @OnEngines({POSTGRESQL, POSTGRESQL_14})
+    void aBadValueIsNotTakenForAChangeOfTheTableWhateverItSays(TestDatabase db) throws SQLException {
+        String update = "UPDATE t SET n = CAST(? AS int) WHERE id = 1";
+        try (Capture capture = new Capture(db)) {
+            capture.warmUp(update, "10");
+            for (String value : List.of("ten", "SagaJDBC is reading the definition of a table again")) {
+                capture.execute("SAVEPOINT mine");
+
+                assertThatThrownBy(() -> capture.write(update, value))
+                        .hasFieldOrPropertyWithValue("SQLState", "22P02")
+                        .hasMessageContaining(value);
+                assertThatThrownBy(() -> capture.execute("SELECT 1")).hasFieldOrPropertyWithValue("SQLState", "25P02");
+                capture.execute("ROLLBACK TO mine");
+            }
+            assertThat(capture.write(update, "11")).containsExactly("t: 1,10 -> 1,11");
+        }
+    }
+
+    @OnEngines({POSTGRESQL, POSTGRESQL_14})
     void aKnownWriteNoticesAKeyThatPointsAtOnePartition(TestDatabase db) throws SQLException {
         String delete = "DELETE FROM p WHERE id = ?";
         db.execute(

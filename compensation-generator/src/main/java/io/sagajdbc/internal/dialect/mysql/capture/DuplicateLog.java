@@ -13,8 +13,6 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.SQLWarning;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -73,7 +71,7 @@ final class DuplicateLog {
         MySqlQueries.execute(execution.connection, "SET @saga_hits = 0, @saga_log = '#'");
         StatementOutcome outcome = execution.run(sql.build());
         read(execution.connection);
-        return withoutOurWarnings(outcome, target.assignsKey() ? 3 : 2);
+        return execution.assignmentWarnings.removeFrom(outcome, target.assignsKey() ? 3 : 2);
     }
 
     private static String spelled(List<Column> columns, String prefix, String format) {
@@ -115,22 +113,6 @@ final class DuplicateLog {
             destinations.putIfAbsent(origin.key(), now);
             digests.putIfAbsent(origin.key(), origin.digest());
         });
-    }
-
-    /** MySQL warns of each assignment to a variable. */
-    private static StatementOutcome withoutOurWarnings(StatementOutcome outcome, int assignments) {
-        List<SQLWarning> kept = new ArrayList<>();
-        int ours = assignments;
-        for (SQLWarning warning : outcome.warnings()) {
-            boolean ofVariable = warning.getErrorCode() == Errors.DEPRECATED
-                    && String.valueOf(warning.getMessage()).contains("user variables");
-            if (ofVariable && ours > 0) {
-                ours--;
-            } else {
-                kept.add(warning);
-            }
-        }
-        return outcome.withWarnings(kept);
     }
 
     boolean movedAny() {

@@ -26,6 +26,7 @@ public final class MySqlCapturer implements Capturer {
     private final Connection connection;
     private final SqlReader reader;
     private final KnownTables tables;
+    private final AssignmentWarnings assignmentWarnings;
 
     private @Nullable SessionSettings session;
     private long sessionVersion;
@@ -35,6 +36,7 @@ public final class MySqlCapturer implements Capturer {
         this.connection = connection;
         this.reader = new SqlReader(dialect, connection, context);
         this.tables = new KnownTables(dialect, connection, context);
+        this.assignmentWarnings = new AssignmentWarnings(connection);
     }
 
     @Override
@@ -43,8 +45,8 @@ public final class MySqlCapturer implements Capturer {
         if (invocation.parameters().isEmpty()) {
             return invocation.runUnchanged();
         }
-        try (MySqlWriteContext execution =
-                new MySqlWriteContext(dialect, connection, invocation, write, session(invocation))) {
+        try (MySqlWriteContext execution = new MySqlWriteContext(
+                dialect, connection, invocation, write, session(invocation), assignmentWarnings)) {
             StatementOutcome outcome;
             try {
                 outcome = write instanceof ParsedWrite.Insert insert ? insert(execution, insert) : change(execution);

@@ -52,6 +52,7 @@ final class MySqlWriteContext implements AutoCloseable {
     final ParsedWrite write;
     final Tokens tokens;
     final SessionSettings session;
+    final AssignmentWarnings assignmentWarnings;
 
     private PendingChanges changes = new PendingChanges();
     private boolean hasSavepoint;
@@ -59,13 +60,19 @@ final class MySqlWriteContext implements AutoCloseable {
     private @Nullable StatementOutcome last;
 
     MySqlWriteContext(
-            Dialect dialect, Connection connection, Invocation invocation, ParsedWrite write, SessionSettings session) {
+            Dialect dialect,
+            Connection connection,
+            Invocation invocation,
+            ParsedWrite write,
+            SessionSettings session,
+            AssignmentWarnings assignmentWarnings) {
         this.dialect = dialect;
         this.connection = connection;
         this.invocation = invocation;
         this.write = write;
         this.tokens = write.tokens();
         this.session = session;
+        this.assignmentWarnings = assignmentWarnings;
     }
 
     PendingChanges changes() {
