@@ -234,6 +234,7 @@ class InspectionTest {
 
         assertThat(Cli.on(db, "show", "s").exits(0).out())
                 .containsSubsequence("1. step", "error: ", "2. step", "'Bob'");
+        assertThat(Cli.on(db, "abort", "s", "--dry-run").exits(3).out()).contains("step 1 is damaged", "checksum");
 
         db.execute("UPDATE saga_log SET note = '{}' WHERE seq = (SELECT MAX(seq) FROM saga_log)");
         assertThat(Cli.on(db, "show", "s").exits(0).out()).containsSubsequence("2. step", "error: ", "damaged");

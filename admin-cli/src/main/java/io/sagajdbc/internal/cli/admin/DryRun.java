@@ -103,8 +103,7 @@ public final class DryRun implements AutoCloseable {
             if (choice == Detail.Choice.SKIP) {
                 passOver(listed, "it is passed over");
             } else if (damage != null) {
-                stop(Result.Outcome.PARKED, "step " + log.positionOf(listed) + " is damaged in the journal");
-                passOver(listed, damage);
+                passOverDamage(listed, damage);
             } else if (store == null) {
                 stop(Result.Outcome.WAITING, "step " + log.positionOf(listed) + " cannot be reached");
                 passOver(listed, Log.outOfReach(listed));
@@ -112,6 +111,8 @@ public final class DryRun implements AutoCloseable {
                 Resolution resolution = choice == null ? Resolution.BY_RULES : Resolution.valueOf(choice.name());
                 try {
                     add(store, entry, rehearsal.undo(store, saga, entry, resolution, rowLimit));
+                } catch (DamagedChangesException e) {
+                    passOverDamage(listed, String.valueOf(e.getMessage()));
                 } catch (SQLException e) {
                     throw store.bookkeeping().isContention(e)
                             ? SqlStates.misuse(
@@ -120,6 +121,11 @@ public final class DryRun implements AutoCloseable {
                             : e;
                 }
             }
+        }
+
+        private void passOverDamage(Entry entry, String damage) {
+            stop(Result.Outcome.PARKED, "step " + log.positionOf(entry) + " is damaged in the journal");
+            passOver(entry, damage);
         }
 
         private void passOver(Entry entry, String note) {
@@ -175,9 +181,6 @@ public final class DryRun implements AutoCloseable {
         private List<InverseStatement> asRecorded(Store store, Entry entry) throws SQLException {
             try (Link link = store.link()) {
                 return store.compensator().inverseOf(link.journal().entries().bodyOf(saga.run(), entry), rowLimit);
-            } catch (DamagedChangesException e) {
-                // The conflict says so.
-                return List.of();
             }
         }
 
