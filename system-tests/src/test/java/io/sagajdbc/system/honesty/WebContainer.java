@@ -30,10 +30,14 @@ public final class WebContainer {
         // This connection starts the driver's own threads, which would otherwise inherit from the application.
         try (Connection unused = DriverManager.getConnection(arguments[0])) {
             worker.submit(() -> {}).get();
+            String url = arguments[0].replace("jdbc:", "jdbc:saga:");
+            List<Deployment> deployments = new ArrayList<>();
             for (String request : List.of(arguments).subList(2, arguments.length)) {
-                Reference<ClassLoader> loader =
-                        deployAndUndeploy(arguments[0].replace("jdbc:", "jdbc:saga:"), arguments[1], request, worker);
-                System.out.println(request + (isCollected(loader) ? ": collected" : ": kept"));
+                deployments.add(new Deployment(request, deployAndUndeploy(url, arguments[1], request, worker)));
+            }
+            displaceTheLastRecord(deployments.get(0));
+            for (Deployment each : deployments) {
+                System.out.println(each.request() + (isCollected(each.loader()) ? ": collected" : ": kept"));
             }
         } finally {
             worker.shutdown();
@@ -70,6 +74,15 @@ public final class WebContainer {
         }
     }
 
+    /**
+     * Java 17 keeps the last record class whose generated methods it linked, and so that class's loader. Linking those
+     * of a record of the container's own takes that place.
+     */
+    private static void displaceTheLastRecord(Deployment own) {
+        Deployment copy = new Deployment(own.request(), own.loader());
+        System.out.println(List.of(own.equals(copy), own.hashCode(), own.toString()));
+    }
+
     private static boolean isCollected(Reference<ClassLoader> loader) throws InterruptedException {
         for (int i = 0; i < COLLECTIONS && !loader.refersTo(null); i++) {
             System.gc();
@@ -77,6 +90,8 @@ public final class WebContainer {
         }
         return loader.refersTo(null);
     }
+
+    private record Deployment(String request, Reference<ClassLoader> loader) {}
 
     /** Defines the application's classes itself, though the container's class path holds them too. */
     private static final class ApplicationLoader extends URLClassLoader {
