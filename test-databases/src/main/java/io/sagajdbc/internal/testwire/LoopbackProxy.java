@@ -2,12 +2,16 @@ package io.sagajdbc.internal.testwire;
 
 import io.sagajdbc.internal.testdb.TestDatabase;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.URI;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -16,11 +20,13 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Passes connections to a server on loopback, counts their round trips, and cuts them on demand. */
+/** Passes connections to a server on loopback, counts their round trips, and cuts or silences them on demand. */
 public final class LoopbackProxy implements AutoCloseable {
     private final ServerSocket listener = new ServerSocket(0, 200, InetAddress.getLoopbackAddress());
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final List<Socket> clients = new CopyOnWriteArrayList<>();
+    private final Map<Socket, Socket> serverOfClient = new ConcurrentHashMap<>();
+    private final Set<Socket> silenced = ConcurrentHashMap.newKeySet();
     private final AtomicInteger repliesToLose = new AtomicInteger();
     private final AtomicLong roundTrips = new AtomicLong();
     private final int serverPort;
@@ -52,19 +58,34 @@ public final class LoopbackProxy implements AutoCloseable {
             client.setTcpNoDelay(true);
             server.setTcpNoDelay(true);
             AtomicBoolean asked = new AtomicBoolean();
-            threads.execute(() -> pump(server, client, true, asked));
+            serverOfClient.put(client, server);
+            threads.execute(() -> passReplies(server, client, asked));
             pump(client, server, false, asked);
+            if (silenced.contains(client)) {
+                client.getInputStream().transferTo(OutputStream.nullOutputStream());
+            }
         } catch (IOException | RejectedExecutionException serverIsDown) {
             // The client sees its connection closed, as it would without the proxy.
         } finally {
             clients.remove(client);
+            serverOfClient.remove(client);
+        }
+    }
+
+    private void passReplies(Socket server, Socket client, AtomicBoolean asked) {
+        pump(server, client, true, asked);
+        try (server) {
+            if (!silenced.contains(client)) {
+                client.close();
+            }
+        } catch (IOException alreadyCut) {
+            // There is nothing left to pass on.
         }
     }
 
     private void pump(Socket from, Socket to, boolean replies, AtomicBoolean asked) {
         byte[] buffer = new byte[8192];
-        try (from;
-                to) {
+        try {
             for (int read = from.getInputStream().read(buffer);
                     read > 0;
                     read = from.getInputStream().read(buffer)) {
@@ -77,7 +98,7 @@ public final class LoopbackProxy implements AutoCloseable {
                 to.getOutputStream().write(buffer, 0, read);
             }
         } catch (IOException cut) {
-            // Closing both ends passes the cut on.
+            // The caller passes the cut on by closing both ends.
         }
     }
 
@@ -99,12 +120,28 @@ public final class LoopbackProxy implements AutoCloseable {
         }
     }
 
-    @Override
-    public void close() throws IOException {
-        listener.close();
+    /**
+     * Acts as a failover does. The server loses every open connection, whose client hears neither a reply nor a reset.
+     * Connections that are opened afterwards work.
+     */
+    public void silenceOpenConnections() throws IOException {
+        for (Map.Entry<Socket, Socket> connection : Map.copyOf(serverOfClient).entrySet()) {
+            silenced.add(connection.getKey());
+            connection.getValue().close();
+        }
+    }
+
+    /** Cuts every open connection, which also wakes the clients of silent ones. */
+    public void cutAll() throws IOException {
         for (Socket client : clients) {
             client.close();
         }
+    }
+
+    @Override
+    public void close() throws IOException {
+        listener.close();
+        cutAll();
         threads.shutdown();
     }
 }
