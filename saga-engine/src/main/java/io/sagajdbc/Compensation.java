@@ -1,6 +1,6 @@
 package io.sagajdbc;
 
-import io.sagajdbc.internal.engine.HandlerChain;
+import io.sagajdbc.internal.compensation.HandlerChain;
 import java.sql.Connection;
 import org.jspecify.annotations.Nullable;
 

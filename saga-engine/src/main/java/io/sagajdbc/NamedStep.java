@@ -1,8 +1,8 @@
 package io.sagajdbc;
 
-import io.sagajdbc.internal.engine.StepAlternate;
-import io.sagajdbc.internal.engine.StepPlan;
 import io.sagajdbc.internal.support.SqlCall;
+import io.sagajdbc.internal.workflow.StepAlternate;
+import io.sagajdbc.internal.workflow.StepPlan;
 import java.sql.Connection;
 import java.util.Optional;
 import java.util.concurrent.Callable;

@@ -1,6 +1,6 @@
 package io.sagajdbc;
 
-import io.sagajdbc.internal.engine.SagaSpec;
+import io.sagajdbc.internal.execution.SagaSpec;
 import io.sagajdbc.internal.support.SqlCall;
 import java.time.Duration;
 import java.util.Objects;

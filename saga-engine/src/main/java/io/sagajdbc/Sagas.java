@@ -1,23 +1,22 @@
 package io.sagajdbc;
 
-import io.sagajdbc.internal.engine.Binding;
-import io.sagajdbc.internal.engine.CarryingExecutor;
-import io.sagajdbc.internal.engine.DefinedSaga;
-import io.sagajdbc.internal.engine.Engine;
-import io.sagajdbc.internal.engine.ForkedBranch;
-import io.sagajdbc.internal.engine.HandlerChain;
-import io.sagajdbc.internal.engine.Invitations;
-import io.sagajdbc.internal.engine.SagaMethod;
-import io.sagajdbc.internal.engine.SagaVerbs;
-import io.sagajdbc.internal.engine.ScopeHandle;
-import io.sagajdbc.internal.engine.Step;
-import io.sagajdbc.internal.engine.StepPlan;
-import io.sagajdbc.internal.engine.Waits;
-import io.sagajdbc.internal.recovery.Listeners;
+import io.sagajdbc.internal.compensation.HandlerChain;
+import io.sagajdbc.internal.execution.CarryingExecutor;
+import io.sagajdbc.internal.execution.JoinTokens;
+import io.sagajdbc.internal.execution.OpenStep;
+import io.sagajdbc.internal.execution.PartialRollbacks;
+import io.sagajdbc.internal.execution.SagaBinding;
+import io.sagajdbc.internal.execution.ScopeHandle;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.SqlCall;
+import io.sagajdbc.internal.workflow.DefinedSaga;
+import io.sagajdbc.internal.workflow.DurableWaits;
+import io.sagajdbc.internal.workflow.ForkedBranch;
+import io.sagajdbc.internal.workflow.StepPlan;
 import java.sql.Connection;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -41,7 +40,13 @@ import org.jspecify.annotations.Nullable;
  * Errors are {@link SagaException}s.
  */
 public final class Sagas {
+    private static final SagaRuntime RUNTIME = SagaRuntime.getDefault();
+
     private Sagas() {}
+
+    private static SagaBinding binding() {
+        return RUNTIME.context().binding();
+    }
 
     /** Begins a saga, or inside one a child. It does no I/O. */
     public static SagaScope begin(String name) {
@@ -54,28 +59,30 @@ public final class Sagas {
      * @throws DuplicateSagaException if the options give an id that has been used
      */
     public static SagaScope begin(SagaOptions options) {
-        return ScopeHandle.begin(options.spec);
+        return ScopeHandle.begin(RUNTIME.context(), options.spec);
     }
 
     /** Returns the id of this thread's innermost saga. */
     public static Optional<String> currentId() {
-        return Optional.ofNullable(Binding.ofThread().currentId());
+        return Optional.ofNullable(binding().currentId());
     }
 
     /** Registers a saga's code, so that this JVM can run it and resume it. Input and result are stored as JSON. */
     public static <I extends @Nullable Object, R extends @Nullable Object> SagaDefinition<I, R> define(
             SagaOptions options, Class<I> input, Class<R> result, SagaDefinition.Body<I, R> body) {
-        return SqlCall.unchecked(() -> DefinedSaga.register(options.spec, input, result, body));
+        return SqlCall.unchecked(
+                () -> DefinedSaga.register(RUNTIME.context(), RUNTIME.code(), options.spec, input, result, body));
     }
 
     /** Says where instances of a class come from when its {@link Saga} methods are resumed. */
     public static <T> void instances(Class<T> type, Supplier<? extends T> supplier) {
-        SagaMethod.supply(type, supplier);
+        Objects.requireNonNull(supplier);
+        RUNTIME.instances().supply(type, home -> supplier.get());
     }
 
     /** Starts to put a named step together. */
     public static <T extends @Nullable Object> NamedStep<T> step(String name, Class<T> result) {
-        return new NamedStep<>(SqlCall.unchecked(() -> new StepPlan<>(name, result)));
+        return new NamedStep<>(SqlCall.unchecked(() -> new StepPlan<>(RUNTIME.context(), name, result)));
     }
 
     /** Runs a database step; see {@link NamedStep#database(Callable)}. */
@@ -91,32 +98,33 @@ public final class Sagas {
 
     /** Returns the running outside step's key. It is the same on every try, until the step has been compensated. */
     public static String idempotencyKey() {
-        return SqlCall.unchecked(() -> Binding.ofThread().idempotencyKey());
+        return SqlCall.unchecked(() -> binding().idempotencyKey());
     }
 
     /** Registers a compensation handler under a name. Do so at start-up: recovery waits for a JVM that has it. */
     public static <A> Compensation<A> compensation(String name, Class<A> argument, Compensation.Handler<A> handler) {
-        return new Compensation<>(SqlCall.unchecked(() -> HandlerChain.register(name, argument, handler)));
+        return new Compensation<>(
+                SqlCall.unchecked(() -> HandlerChain.register(RUNTIME.handlers(), name, argument, handler)));
     }
 
     /** Has a handler undo the connection's open transaction, in place of the derived compensation. */
     public static <A> void compensateWith(Connection connection, Compensation<A> compensation, A argument) {
-        SqlCall.runUnchecked(() -> Step.on(connection).declare(compensation.chain.declare(argument), true));
+        SqlCall.runUnchecked(() -> OpenStep.on(connection).declare(compensation.chain.declare(argument), true));
     }
 
     /** Has a handler run when the connection's open transaction is undone, after the derived compensation. */
     public static <A> void alsoCompensateWith(Connection connection, Compensation<A> compensation, A argument) {
-        SqlCall.runUnchecked(() -> Step.on(connection).declare(compensation.chain.declare(argument), false));
+        SqlCall.runUnchecked(() -> OpenStep.on(connection).declare(compensation.chain.declare(argument), false));
     }
 
     /** Marks a point to roll back to, and from which {@link Recovery#RESUME} runs on. */
     public static void savepoint(String name) {
-        SqlCall.runUnchecked(() -> SagaVerbs.savepoint(Binding.ofThread(), name));
+        SqlCall.runUnchecked(() -> PartialRollbacks.savepoint(binding(), name));
     }
 
     /** Compensates back to a savepoint of the innermost saga, branch or step. The saga goes on. */
     public static void rollbackTo(String name) {
-        SqlCall.runUnchecked(() -> SagaVerbs.rollbackTo(Binding.ofThread(), name));
+        SqlCall.runUnchecked(() -> PartialRollbacks.toSavepoint(binding(), name));
     }
 
     /**
@@ -125,7 +133,7 @@ public final class Sagas {
      * @throws SagaSuspendedException until the time has passed
      */
     public static void sleep(Duration duration) {
-        SqlCall.runUnchecked(() -> Waits.sleep(duration));
+        SqlCall.runUnchecked(() -> DurableWaits.sleep(binding(), duration));
     }
 
     /**
@@ -134,17 +142,17 @@ public final class Sagas {
      * @throws SagaSuspendedException until one comes or the time has passed
      */
     public static <T> Optional<T> awaitSignal(String name, Class<T> payload, Duration timeout) {
-        return SqlCall.unchecked(() -> Waits.awaitSignal(name, payload, timeout));
+        return SqlCall.unchecked(() -> DurableWaits.awaitSignal(binding(), name, payload, timeout));
     }
 
     /** Sends a signal. It is kept until the saga waits for it. */
     public static void signal(String sagaId, String name, Object payload) {
-        SqlCall.runUnchecked(() -> Waits.signal(sagaId, name, payload));
+        SqlCall.runUnchecked(() -> RUNTIME.signal(sagaId, name, payload));
     }
 
     /** Runs work in parallel. If it throws, the innermost saga can commit nothing more, and fails. */
     public static <T extends @Nullable Object> Branch<T> fork(String name, Executor executor, Callable<T> work) {
-        return SqlCall.unchecked(() -> ForkedBranch.start(name, executor, work));
+        return SqlCall.unchecked(() -> ForkedBranch.start(binding(), name, executor, work));
     }
 
     /**
@@ -152,12 +160,12 @@ public final class Sagas {
      * serves that saga; made outside, whichever saga the submitting thread is in.
      */
     public static Executor carry(Executor executor) {
-        return new CarryingExecutor(executor);
+        return new CarryingExecutor(RUNTIME.context().bindings(), executor);
     }
 
     /** Returns text, fit for an HTTP header, with which another service can {@link #join} the current saga. */
     public static String token() {
-        return SqlCall.unchecked(Invitations::issue);
+        return SqlCall.unchecked(() -> JoinTokens.issue(binding()));
     }
 
     /**
@@ -165,40 +173,39 @@ public final class Sagas {
      * #recover}. A forged token is {@code SG005}, and a stale one {@code SG002}.
      */
     public static SagaScope join(String token) {
-        return SqlCall.unchecked(() -> Invitations.accept(token));
+        return SqlCall.unchecked(() -> JoinTokens.accept(RUNTIME.context(), token));
     }
 
     /** Looks a saga up in the databases that this JVM knows. */
     public static Optional<SagaStatus> status(String sagaId) {
-        return Optional.ofNullable(SqlCall.<@Nullable SagaStatus>unchecked(() -> Engine.status(sagaId)));
+        return SqlCall.unchecked(() -> RUNTIME.status(sagaId));
     }
 
     /** Aborts a saga, wherever it runs, and returns when it is compensated; {@code SG003} if it parks. */
     public static void abort(String sagaId) {
-        SqlCall.runUnchecked(() -> SagaVerbs.abort(Binding.ofThread(), null, sagaId));
+        SqlCall.runUnchecked(() -> RUNTIME.abort(binding(), null, sagaId));
     }
 
     /** Has recovery try a parked saga again. */
     public static void retry(String sagaId) {
-        SqlCall.runUnchecked(() -> Engine.retry(sagaId));
+        SqlCall.runUnchecked(() -> RUNTIME.retry(sagaId));
     }
 
     /**
      * Makes databases known to this JVM, compensates or resumes the sagas that are due in them, and goes on watching
-     * them. Call it at start-up, once handlers and definitions are registered, unless the agent or the starter does.
-     */
+     * them. Call it at start-up, once handlers and definitions are registered, unless the agent or the starter does. It waits for those sagas, unless none is dealt with for {@code saga.wait} or slow resumes have queued up. */
     public static void recover(DataSource... databases) {
-        SqlCall.runUnchecked(() -> Engine.recover(List.of(databases)));
+        SqlCall.runUnchecked(() -> RUNTIME.recover(List.of(databases)));
     }
 
     /** Adds a listener. */
     public static void addListener(SagaListener listener) {
-        Listeners.add(listener);
+        RUNTIME.listeners().add(listener);
     }
 
     /** Removes a listener. */
     public static void removeListener(SagaListener listener) {
-        Listeners.remove(listener);
+        RUNTIME.listeners().remove(listener);
     }
 
     /**
@@ -206,6 +213,6 @@ public final class Sagas {
      * of SagaJDBC's own. A later saga starts them again.
      */
     public static void shutdown(Duration grace) {
-        Engine.shutdown(grace);
+        RUNTIME.shutdown(grace);
     }
 }

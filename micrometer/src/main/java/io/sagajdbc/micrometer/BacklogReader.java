@@ -1,8 +1,8 @@
 package io.sagajdbc.micrometer;
 
 import io.micrometer.core.instrument.Clock;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.engine.Backlog;
+import io.sagajdbc.internal.runtime.Backlog;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.Text;
 import java.sql.SQLException;
 import java.util.concurrent.TimeUnit;
@@ -36,7 +36,7 @@ final class BacklogReader {
 
     private static @Nullable Backlog read() {
         try {
-            return Backlog.of(Databases.all().stream()
+            return Backlog.of(SagaRuntime.getDefault().databases().all().stream()
                     .filter(database -> database.isOpen() || database.isWatched())
                     .toList());
         } catch (SQLException e) {

@@ -11,7 +11,8 @@ import io.micrometer.observation.ObservationRegistry;
 import io.sagajdbc.SagaException;
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.engine.Engine;
+import io.sagajdbc.internal.jdbc.connect.Databases;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.internal.testdb.TestEngine;
@@ -92,7 +93,7 @@ class SagaMetricsTest {
 
     @OnEngines(TestEngine.H2)
     void gaugesCreateNoSideTable() throws SQLException {
-        Engine.watch(io.sagajdbc.internal.jdbc.connect.Databases.of(db.sagaUrl(), null, null));
+        SagaRuntime.getDefault().databases().watch(Databases.at(db.sagaUrl(), null, null));
 
         assertThat(open("parked")).isZero();
         assertThat(db.rows("SELECT table_name FROM information_schema.tables WHERE table_name ILIKE 'saga%'"))

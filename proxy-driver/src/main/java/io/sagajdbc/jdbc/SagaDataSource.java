@@ -1,9 +1,10 @@
 package io.sagajdbc.jdbc;
 
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.engine.Participant;
+import io.sagajdbc.internal.execution.Participant;
 import io.sagajdbc.internal.jdbc.SagaConnection;
 import io.sagajdbc.internal.jdbc.connect.Databases;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.settings.Settings;
 import java.io.PrintWriter;
 import java.sql.Connection;
@@ -26,7 +27,7 @@ public final class SagaDataSource implements DataSource, AutoCloseable {
     private final @Nullable DataSource background;
     private final Map<String, String> settings;
     private final ReentrantLock lock = new ReentrantLock();
-    private volatile @Nullable Database database;
+    private volatile @Nullable DatabaseHandle database;
 
     /**
      * Wraps a data source, with the settings of the JVM.
@@ -77,14 +78,16 @@ public final class SagaDataSource implements DataSource, AutoCloseable {
         return wrap(database(), delegate.getConnection(user, password));
     }
 
-    private static Connection wrap(Database database, Connection connection) throws SQLException {
+    private static Connection wrap(DatabaseHandle database, Connection connection) throws SQLException {
         // Wrapped twice, each write would be captured twice, and so undone twice.
-        return connection.isWrapperFor(Participant.class) ? connection : SagaConnection.wrap(connection, database);
+        return connection.isWrapperFor(Participant.class)
+                ? connection
+                : SagaConnection.wrap(SagaRuntime.getDefault(), connection, database);
     }
 
     /** Waits for the first use, because frameworks configure a pool after they have created it. */
-    private Database database() throws SQLException {
-        Database known = database;
+    private DatabaseHandle database() throws SQLException {
+        DatabaseHandle known = database;
         if (known != null) {
             return known;
         }
@@ -103,7 +106,7 @@ public final class SagaDataSource implements DataSource, AutoCloseable {
 
     @Override
     public <T> T unwrap(Class<T> type) throws SQLException {
-        if (type == Database.class) {
+        if (type == DatabaseHandle.class) {
             return type.cast(database());
         }
         if (type.isInstance(this)) {
@@ -114,7 +117,7 @@ public final class SagaDataSource implements DataSource, AutoCloseable {
 
     @Override
     public boolean isWrapperFor(Class<?> type) throws SQLException {
-        return type == Database.class
+        return type == DatabaseHandle.class
                 || type.isInstance(this)
                 || type.isInstance(delegate)
                 || delegate.isWrapperFor(type);

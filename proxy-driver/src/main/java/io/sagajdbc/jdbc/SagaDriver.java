@@ -4,6 +4,7 @@ import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.jdbc.connect.Databases;
 import io.sagajdbc.internal.jdbc.connect.SagaUrl;
 import io.sagajdbc.internal.jdbc.connect.VendorDrivers;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.settings.Setting;
 import java.sql.Connection;
 import java.sql.Driver;
@@ -36,7 +37,7 @@ public final class SagaDriver implements Driver {
 
     @Override
     public @Nullable Connection connect(String url, @Nullable Properties info) throws SQLException {
-        return acceptsURL(url) ? Databases.connect(SagaUrl.parse(url, info)) : null;
+        return acceptsURL(url) ? Databases.connect(SagaRuntime.getDefault(), SagaUrl.parse(url, info)) : null;
     }
 
     @Override

@@ -3,7 +3,7 @@ package io.sagajdbc.jdbc;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.engine.Binding;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.concurrent.CompletableFuture;
@@ -61,7 +61,8 @@ final class Actor implements AutoCloseable {
     @Override
     public void close() throws SQLException {
         try (connection) {
-            CompletableFuture.runAsync(() -> Binding.ofThread().abandon(), thread)
+            CompletableFuture.runAsync(
+                            () -> SagaRuntime.getDefault().context().binding().abandon(), thread)
                     .join();
         } finally {
             thread.shutdown();

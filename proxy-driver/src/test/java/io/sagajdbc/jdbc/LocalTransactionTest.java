@@ -12,7 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sagajdbc.SagaException;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.engine.Participant;
+import io.sagajdbc.internal.execution.Participant;
 import io.sagajdbc.internal.support.SqlCall;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestEngine;

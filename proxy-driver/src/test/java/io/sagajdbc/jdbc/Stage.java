@@ -2,7 +2,7 @@ package io.sagajdbc.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sagajdbc.internal.engine.Binding;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.internal.testdb.TestEngine;
 import java.sql.Connection;
@@ -38,7 +38,7 @@ final class Stage {
     /** Takes options of the vendor's driver, as {@code name=value}. */
     static Stage on(TestEngine engine, String... options) throws SQLException {
         // A test that failed may have left its saga bound.
-        Binding.ofThread().abandon();
+        SagaRuntime.getDefault().context().binding().abandon();
         TestDatabase database = DATABASES.get(engine);
         if (database == null) {
             database = in(engine.createDatabase()).database();

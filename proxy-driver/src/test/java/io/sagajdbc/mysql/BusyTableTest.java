@@ -5,9 +5,9 @@ import static io.sagajdbc.internal.testdb.TestEngine.MARIADB_CONNECTOR_J;
 import static io.sagajdbc.internal.testdb.TestEngine.MYSQL;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sagajdbc.internal.database.Database;
 import io.sagajdbc.internal.dialect.mysql.capture.CheckClock;
-import io.sagajdbc.internal.engine.Participant;
+import io.sagajdbc.internal.execution.Participant;
+import io.sagajdbc.internal.journal.DatabaseHandle;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import java.sql.SQLException;
@@ -31,7 +31,7 @@ class BusyTableTest {
     private Client begin(TestDatabase db) throws SQLException {
         Client saga = Client.inSaga(db.sagaUrl());
         saga.connection()
-                .unwrap(Database.class)
+                .unwrap(DatabaseHandle.class)
                 .captureContext()
                 .shared(CheckClock.class, () -> new CheckClock(nanos::get));
         return saga;

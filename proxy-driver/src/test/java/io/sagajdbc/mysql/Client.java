@@ -1,6 +1,6 @@
 package io.sagajdbc.mysql;
 
-import io.sagajdbc.internal.engine.Participant;
+import io.sagajdbc.internal.execution.Participant;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;

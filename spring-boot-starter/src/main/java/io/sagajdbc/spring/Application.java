@@ -1,9 +1,7 @@
 package io.sagajdbc.spring;
 
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.engine.Engine;
-import io.sagajdbc.internal.engine.SagaMethod;
-import io.sagajdbc.internal.recovery.Handlers;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -16,28 +14,29 @@ import java.util.function.Supplier;
 
 /** One context's share of the JVM's engine. Tests keep several contexts open, and each must leave the others be. */
 final class Application {
+    private static final SagaRuntime RUNTIME = SagaRuntime.getDefault();
     private static final ReentrantLock LOCK = new ReentrantLock();
     private static final List<Application> OPEN = new CopyOnWriteArrayList<>();
 
     /** The latest first. */
     private static final List<Application> RUNNING = new CopyOnWriteArrayList<>();
 
-    private volatile Set<Database> databases = Set.of();
+    private volatile Set<DatabaseHandle> databases = Set.of();
     private volatile Map<Class<?>, Supplier<Object>> beans = Map.of();
     private volatile Runnable restoreHandlers = () -> {};
 
     void open() {
-        SagaMethod.constructInstances(false);
+        RUNTIME.instances().setInContainer(true);
         OPEN.add(this);
     }
 
-    void declare(Set<Database> used, Map<Class<?>, Supplier<Object>> resumable) {
+    void declare(Set<DatabaseHandle> used, Map<Class<?>, Supplier<Object>> resumable) {
         databases = used;
         beans = resumable;
-        restoreHandlers = Handlers.snapshot();
+        restoreHandlers = RUNTIME.handlers().snapshot();
     }
 
-    Set<Database> databases() {
+    Set<DatabaseHandle> databases() {
         return databases;
     }
 
@@ -48,16 +47,16 @@ final class Application {
             RUNNING.add(0, this);
             restoreHandlers.run();
             for (Class<?> type : beans.keySet()) {
-                SagaMethod.supplyByHome(type, home -> beanFor(type, home));
+                RUNTIME.instances().supply(type, home -> beanFor(type, home));
             }
-            databases.forEach(Engine::watch);
+            databases.forEach(RUNTIME.databases()::watch);
         } finally {
             LOCK.unlock();
         }
     }
 
     /** A bean of another context would run the saga's steps in that context's database. */
-    private static Object beanFor(Class<?> type, Database home) {
+    private static Object beanFor(Class<?> type, DatabaseHandle home) {
         return RUNNING.stream()
                 .filter(application -> application.beans.containsKey(type))
                 .min(Comparator.comparing(application -> !application.databases.contains(home)))
@@ -72,16 +71,16 @@ final class Application {
         try {
             RUNNING.remove(this);
             Set<Class<?>> types = new HashSet<>(beans.keySet());
-            Set<Database> leaving = new HashSet<>(databases);
+            Set<DatabaseHandle> leaving = new HashSet<>(databases);
             for (Application other : RUNNING) {
                 types.removeAll(other.beans.keySet());
                 leaving.removeAll(other.databases);
             }
-            types.forEach(SagaMethod::withdraw);
+            types.forEach(RUNTIME.instances()::withdraw);
             if (OPEN.stream().allMatch(this::equals)) {
-                Engine.shutdown(grace);
+                RUNTIME.shutdown(grace);
             } else {
-                Engine.shutdown(grace, leaving);
+                RUNTIME.shutdown(grace, leaving);
             }
             RUNNING.stream().findFirst().ifPresent(latest -> latest.restoreHandlers.run());
         } finally {

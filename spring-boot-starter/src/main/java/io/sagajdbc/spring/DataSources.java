@@ -3,9 +3,9 @@ package io.sagajdbc.spring;
 import com.zaxxer.hikari.HikariDataSource;
 import io.sagajdbc.SagaException;
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.database.Database;
 import io.sagajdbc.internal.jdbc.connect.Databases;
 import io.sagajdbc.internal.jdbc.connect.SagaUrl;
+import io.sagajdbc.internal.journal.DatabaseHandle;
 import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.jdbc.SagaDataSource;
 import java.sql.Connection;
@@ -38,7 +38,7 @@ final class DataSources {
     }
 
     /** Connects only to a kind of data source that cannot be seen into, since a database may be down at start-up. */
-    static List<Database> databasesBehind(@Nullable DataSource source) {
+    static List<DatabaseHandle> databasesBehind(@Nullable DataSource source) {
         if (source == null) {
             return List.of();
         }
@@ -53,7 +53,7 @@ final class DataSources {
             } else if (source instanceof DelegatingDataSource decorator) {
                 return databasesBehind(decorator.getTargetDataSource());
             } else if (source instanceof SagaDataSource) {
-                return List.of(source.unwrap(Database.class));
+                return List.of(source.unwrap(DatabaseHandle.class));
             } else if (source instanceof HikariDataSource pool) {
                 return behindPool(pool);
             }
@@ -68,7 +68,7 @@ final class DataSources {
         }
     }
 
-    private static List<Database> behindPool(HikariDataSource pool) throws SQLException {
+    private static List<DatabaseHandle> behindPool(HikariDataSource pool) throws SQLException {
         String url = pool.getJdbcUrl();
         if (pool.getDataSource() != null || url == null || !url.contains(":saga:")) {
             return databasesBehind(pool.getDataSource());
@@ -84,9 +84,11 @@ final class DataSources {
         return List.of(Databases.of(SagaUrl.parse(url, properties)));
     }
 
-    private static List<Database> byConnecting(DataSource source) throws SQLException {
+    private static List<DatabaseHandle> byConnecting(DataSource source) throws SQLException {
         try (Connection connection = source.getConnection()) {
-            return connection.isWrapperFor(Database.class) ? List.of(connection.unwrap(Database.class)) : List.of();
+            return connection.isWrapperFor(DatabaseHandle.class)
+                    ? List.of(connection.unwrap(DatabaseHandle.class))
+                    : List.of();
         }
     }
 }

@@ -1,7 +1,7 @@
 package io.sagajdbc.spring;
 
 import io.sagajdbc.SagaState;
-import io.sagajdbc.internal.engine.Backlog;
+import io.sagajdbc.internal.runtime.Backlog;
 import io.sagajdbc.internal.support.Text;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;

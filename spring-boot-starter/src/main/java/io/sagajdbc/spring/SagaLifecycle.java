@@ -1,7 +1,7 @@
 package io.sagajdbc.spring;
 
-import io.sagajdbc.internal.database.Database;
 import io.sagajdbc.internal.jdbc.connect.Databases;
+import io.sagajdbc.internal.journal.DatabaseHandle;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.settings.Settings;
 import io.sagajdbc.internal.support.SqlCall;
@@ -47,12 +47,12 @@ final class SagaLifecycle
     @Override
     public void afterSingletonsInstantiated() {
         SagaBeans beans = SagaBeans.find(context.getBeanFactory(), advisor);
-        Set<Database> databases = new LinkedHashSet<>(namedInSettings());
+        Set<DatabaseHandle> databases = new LinkedHashSet<>(namedInSettings());
         boolean homeIsNamed = !databases.isEmpty();
         List<DataSource> sources = DataSources.primaryFirst(context);
         preparer.withdrawNeedlessDefaults(sources);
         for (DataSource source : sources) {
-            List<Database> behind = DataSources.databasesBehind(source);
+            List<DatabaseHandle> behind = DataSources.databasesBehind(source);
             if (!homeIsNamed && databases.isEmpty() && behind.size() == 1) {
                 advisor.homeAt(source);
             }
@@ -65,11 +65,11 @@ final class SagaLifecycle
         preparer.application().declare(databases, beans.resumable());
     }
 
-    private List<Database> namedInSettings() {
+    private List<DatabaseHandle> namedInSettings() {
         Settings settings = preparer.settings();
         return settings.urls().stream()
                 .map(url -> SqlCall.unchecked(
-                        () -> Databases.of(url, settings.text(Setting.USER), settings.text(Setting.PASSWORD))))
+                        () -> Databases.at(url, settings.text(Setting.USER), settings.text(Setting.PASSWORD))))
                 .toList();
     }
 

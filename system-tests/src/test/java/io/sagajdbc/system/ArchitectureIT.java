@@ -10,7 +10,13 @@ import com.tngtech.archunit.core.domain.JavaMember;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.domain.JavaType;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import io.sagajdbc.internal.journal.HeaderTable;
+import io.sagajdbc.internal.journal.JournalSql;
+import io.sagajdbc.internal.lifecycle.ListenerRegistry;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testjvm.Built;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
@@ -42,6 +48,25 @@ class ArchitectureIT {
             "io.sagajdbc", "io.sagajdbc.jdbc", "io.sagajdbc.spring", "io.sagajdbc.micrometer", "io.sagajdbc.junit");
     private static final List<String> RELOCATED =
             List.of("net.sf.jsqlparser", "com.zaxxer", "com.google.gson", "org.slf4j", "net.bytebuddy");
+    /** The engine's packages, lowest first. Each may use only those before it. The last two are what the agent links to. */
+    private static final List<String> ENGINE_LAYERS = Stream.of(
+                    "support",
+                    "settings",
+                    "model",
+                    "connection",
+                    "journal",
+                    "lock",
+                    "lifecycle",
+                    "compensation",
+                    "execution",
+                    "workflow",
+                    "recovery",
+                    "runtime",
+                    "database",
+                    "engine")
+            .map(name -> "io.sagajdbc.internal." + name)
+            .toList();
+
     private static final JavaClasses PRODUCT = new ClassFileImporter()
             .importPaths(MODULES.stream()
                     .map(module -> Built.root().resolve(module + "/target/classes"))
@@ -62,6 +87,80 @@ class ArchitectureIT {
         boolean starterUsesMeters =
                 origin == MODULES.indexOf("spring-boot-starter") && target == MODULES.indexOf("micrometer");
         return target == origin || target < Math.min(origin, DRIVER.size()) || starterUsesMeters;
+    }
+
+    private static Stream<JavaClass> engineInternals() {
+        return PRODUCT.stream().filter(type -> isInternal(type) && moduleOf(type) == MODULES.indexOf("saga-engine"));
+    }
+
+    @Test
+    void theEnginesPackagesDependOnlyDownwardsAndSoFormNoCycle() {
+        assertThat(engineInternals().map(JavaClass::getPackageName).distinct())
+                .containsExactlyInAnyOrderElementsOf(ENGINE_LAYERS);
+        assertThat(engineInternals()
+                        .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+                        .filter(use -> ENGINE_LAYERS.indexOf(
+                                        use.getTargetClass().getPackageName())
+                                > ENGINE_LAYERS.indexOf(use.getOriginClass().getPackageName()))
+                        .map(use -> use.getDescription()))
+                .isEmpty();
+    }
+
+    @Test
+    void onlyTheJournalAndTheLocksWriteSqlForTheSideTables() {
+        assertThat(PRODUCT.get(JournalSql.class).getDirectDependenciesToSelf().stream()
+                        .map(use -> use.getOriginClass().getPackageName())
+                        .distinct())
+                .containsExactlyInAnyOrder("io.sagajdbc.internal.journal", "io.sagajdbc.internal.lock");
+    }
+
+    @Test
+    void onlyTheStateMachineChangesAStateOrTellsTheListeners() {
+        assertThat(callersOf(HeaderTable.class, "change")).containsExactly("PendingTransition");
+        assertThat(callersOf(ListenerRegistry.class, "tell")).containsExactly("SagaStateMachine");
+    }
+
+    private static Stream<String> callersOf(Class<?> type, String method) {
+        return PRODUCT.get(type).getMethodCallsToSelf().stream()
+                .filter(call -> call.getName().equals(method))
+                .map(call -> call.getOriginOwner().getSimpleName())
+                .distinct();
+    }
+
+    /** Constants are of types that cannot change. What is left is of the whole JVM by nature, or is the default runtime. */
+    @Test
+    void theEngineKeepsItsStateInARuntime() throws ReflectiveOperationException {
+        List<String> stateful = new ArrayList<>();
+        for (JavaClass type : engineInternals().toList()) {
+            for (Field field : type.reflect().getDeclaredFields()) {
+                field.setAccessible(true);
+                if (Modifier.isStatic(field.getModifiers())
+                        && !field.isSynthetic()
+                        && (!Modifier.isFinal(field.getModifiers()) || canChange(field.get(null)))) {
+                    stateful.add(type.getSimpleName() + "." + field.getName());
+                }
+            }
+        }
+        assertThat(stateful)
+                .containsExactlyInAnyOrder(
+                        "Ids.COUNTER", "Settings.DEFAULTS", "SagaMethod.BEGUN", "SagaRuntime.DEFAULT");
+    }
+
+    private static boolean canChange(Object value) {
+        return value instanceof ThreadLocal
+                || value instanceof SagaRuntime
+                || value.getClass()
+                        .getName()
+                        .matches("java\\.util\\.(concurrent\\..*|.*(HashMap|HashSet|ArrayList|Synchronized.*))");
+    }
+
+    @Test
+    void noTwoClassesShareASimpleName() {
+        assertThat(PRODUCT.stream()
+                        .filter(JavaClass::isTopLevelClass)
+                        .map(JavaClass::getSimpleName)
+                        .filter(name -> !name.equals("package-info")))
+                .doesNotHaveDuplicates();
     }
 
     @Test

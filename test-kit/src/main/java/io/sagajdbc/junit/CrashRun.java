@@ -4,10 +4,8 @@ import io.sagajdbc.SagaState;
 import io.sagajdbc.SagaStatus;
 import io.sagajdbc.SagaSuspendedException;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.recovery.Watcher;
-import io.sagajdbc.internal.settings.ImpliedRules;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.Backoff;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -50,10 +48,10 @@ final class CrashRun implements Crash {
             throw new IllegalArgumentException("Name at least one data source to compare.");
         }
         used = true;
-        List<Database> databases = new ArrayList<>();
+        List<DatabaseHandle> databases = new ArrayList<>();
         List<String> exempt = new ArrayList<>(ignored);
         for (DataSource source : sources) {
-            Database database = Databases.of(source);
+            DatabaseHandle database = SagaRuntime.getDefault().databases().behind(source);
             databases.add(database);
             exempt.addAll(neverRestored(database));
         }
@@ -83,18 +81,23 @@ final class CrashRun implements Crash {
         return outcomes.get(0);
     }
 
-    private static List<String> neverRestored(Database database) {
-        return ImpliedRules.under(database.settings().rules()).entrySet().stream()
+    private static List<String> neverRestored(DatabaseHandle database) {
+        return SagaRuntime.getDefault()
+                .context()
+                .impliedRules()
+                .under(database.settings().rules())
+                .entrySet()
+                .stream()
                 .filter(rule -> rule.getValue().matches("(?i)version|ignore"))
                 .map(Map.Entry::getKey)
                 .toList();
     }
 
-    private SagaState recover(String id, List<Database> databases, Saboteur saboteur) throws SQLException {
+    private SagaState recover(String id, List<DatabaseHandle> databases, Saboteur saboteur) throws SQLException {
         long deadline = System.nanoTime() + PATIENCE.toNanos();
         for (int rounds = 1; ; rounds++) {
-            for (Database database : databases) {
-                Watcher.recoverNow(database, true);
+            for (DatabaseHandle database : databases) {
+                database.recoverNow(true, PATIENCE);
             }
             SagaStatus status = Sagas.status(id).orElse(null);
             if (status == null) {

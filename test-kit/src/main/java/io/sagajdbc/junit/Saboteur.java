@@ -3,7 +3,8 @@ package io.sagajdbc.junit;
 import io.sagajdbc.SagaListener;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.engine.SimulatedCrash;
+import io.sagajdbc.internal.execution.SimulatedCrash;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.FaultPoint;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -48,9 +49,9 @@ final class Saboteur {
                 completed.add(saga.id());
             }
         };
-        SimulatedCrash crash = new SimulatedCrash();
+        SimulatedCrash crash = new SimulatedCrash(SagaRuntime.getDefault().context());
         Sagas.addListener(listener);
-        FaultPoint.setHook(point -> at(point, crash));
+        SagaRuntime.getDefault().environment().setFaultHook(point -> at(point, crash));
         try {
             crash.around(() -> {
                 try {
@@ -60,7 +61,7 @@ final class Saboteur {
                 }
             });
         } finally {
-            FaultPoint.setHook(null);
+            SagaRuntime.getDefault().environment().setFaultHook(null);
             Sagas.removeListener(listener);
         }
     }

@@ -1,11 +1,11 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.cli.admin.Action;
-import io.sagajdbc.internal.cli.admin.Filter;
 import io.sagajdbc.internal.cli.admin.Finder;
 import io.sagajdbc.internal.cli.admin.Journals;
 import io.sagajdbc.internal.cli.admin.Repairs;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.journal.SagaFilter;
 import java.sql.SQLException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -39,10 +39,11 @@ final class AbortCommand extends RepairCommand {
             throw Refusal.usage("Give either an ID, or filters, or --all. See `sagactl abort --help`.");
         } else if (id != null) {
             return repair(journals, Action.ABORT, id);
-        } else if (!Filter.OPEN.containsAll(filters.states)) {
+        } else if (!SagaFilter.OPEN.containsAll(filters.states)) {
             throw Refusal.usage("Only open sagas are aborted. Take a completed one back with `sagactl undo ID`.");
         }
-        List<Located> targets = new Finder(journals.stores()).lastWriterFirst(filters.filter(Filter.OPEN));
+        List<LocatedSaga> targets =
+                new Finder(journals.repositories()).lastWriterFirst(filters.filter(SagaFilter.OPEN));
         if (dryRun) {
             return rehearse(journals, Action.ABORT, targets);
         }

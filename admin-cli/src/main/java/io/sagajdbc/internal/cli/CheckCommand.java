@@ -3,7 +3,7 @@ package io.sagajdbc.internal.cli;
 import io.sagajdbc.internal.cli.admin.Journals;
 import io.sagajdbc.internal.cli.check.Finding;
 import io.sagajdbc.internal.cli.check.Survey;
-import io.sagajdbc.internal.database.Database;
+import io.sagajdbc.internal.journal.DatabaseHandle;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -34,7 +34,7 @@ final class CheckCommand extends JournalCommand {
             throw Refusal.usage("One database is checked at a time. Give one --url.");
         }
         String text = file == null ? null : encoding.read(file);
-        Database database = journals.databases().get(0);
+        DatabaseHandle database = journals.databases().get(0);
         List<Finding> findings;
         try (Connection connection = journals.connect(database)) {
             findings = new Survey(journals.connected(database), connection, sagactl::progress).findings(text);

@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.SagaState;
-import io.sagajdbc.internal.cli.admin.Filter;
+import io.sagajdbc.internal.journal.SagaFilter;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
@@ -36,7 +36,7 @@ final class FilterOptions {
         return states.isEmpty() && name == null && olderThan == null && newerThan == null;
     }
 
-    Filter filter(Set<SagaState> defaultStates) {
-        return new Filter(states.isEmpty() ? defaultStates : states, name, null, olderThan, newerThan);
+    SagaFilter filter(Set<SagaState> defaultStates) {
+        return new SagaFilter(states.isEmpty() ? defaultStates : states, name, null, olderThan, newerThan);
     }
 }

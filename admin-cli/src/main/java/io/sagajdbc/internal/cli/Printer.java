@@ -4,7 +4,7 @@ import io.sagajdbc.internal.cli.admin.Action;
 import io.sagajdbc.internal.cli.admin.ActionPlan;
 import io.sagajdbc.internal.cli.admin.InspectionReport;
 import io.sagajdbc.internal.cli.admin.Result;
-import io.sagajdbc.internal.journal.Header;
+import io.sagajdbc.internal.model.SagaHeader;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
@@ -28,7 +28,7 @@ final class Printer {
     }
 
     void report(InspectionReport saga) {
-        terminal.line(Header.label(saga.id(), saga.name()) + " is " + saga.state());
+        terminal.line(SagaHeader.label(saga.id(), saga.name()) + " is " + saga.state());
         field("Reason", saga.reason());
         field("Needs", saga.needs());
         field("Started", saga.startedAt() + " (" + age(saga.startedAt()) + " ago)");
@@ -144,7 +144,7 @@ final class Printer {
             case PARKED -> " would park";
             case FAILED -> " would be refused";
         };
-        terminal.line(Header.label(plan.id(), plan.name()) + verb + because(plan.reason()));
+        terminal.line(SagaHeader.label(plan.id(), plan.name()) + verb + because(plan.reason()));
         for (ActionPlan.Step step : plan.steps()) {
             terminal.line(INDENT + "step " + step.position() + named(step.name()) + because(step.note()));
             compensation(INDENT + INDENT, step.inverse(), step.handlers(), step.conflicts());
@@ -157,7 +157,7 @@ final class Printer {
             case WAITING -> " It is left for the application, whose recovery goes on with it.";
             default -> "";
         };
-        String line = Header.label(result.id(), result.name()) + " is " + result.state() + because(result.reason());
+        String line = SagaHeader.label(result.id(), result.name()) + " is " + result.state() + because(result.reason());
         terminal.line(line + (line.endsWith(".") ? "" : ".") + advice);
     }
 

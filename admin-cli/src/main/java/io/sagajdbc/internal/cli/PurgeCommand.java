@@ -1,11 +1,11 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.cli.admin.Actors;
-import io.sagajdbc.internal.cli.admin.Finder;
 import io.sagajdbc.internal.cli.admin.Journals;
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.Audit;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.recovery.Purger;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.settings.Setting;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -36,16 +36,16 @@ final class PurgeCommand extends JournalCommand {
 
     @Override
     int run(Journals journals, Terminal terminal) throws SQLException {
-        List<Store> stores = journals.stores();
+        List<SagaRepository> repositories = journals.repositories();
         long count = 0;
-        for (Store store : stores) {
-            count += Finder.countFinished(store, retention(store));
+        for (SagaRepository repository : repositories) {
+            count += repository.search(sagas -> sagas.countFinished(retention(repository)));
         }
-        if (!dryRun && !stores.isEmpty()) {
-            Audit.Actor actor = reason.actor();
+        if (!dryRun && !repositories.isEmpty()) {
+            AuditTable.Actor actor = reason.actor();
             sagactl.confirm("Purge " + Printer.count(count, "finished saga") + "?");
-            Actors.recordOnWholeJournal(stores, "purge", actor);
-            count = purge(stores);
+            Actors.recordOnWholeJournal(repositories, "purge", actor);
+            count = purge(repositories);
         }
         if (sagactl.json) {
             terminal.json(Map.of("sagas", count));
@@ -55,20 +55,23 @@ final class PurgeCommand extends JournalCommand {
         return Exit.DONE;
     }
 
-    private long purge(List<Store> stores) throws SQLException {
+    private long purge(List<SagaRepository> repositories) throws SQLException {
         long total = 0;
-        for (Store store : stores) {
-            total += new Purger(store)
-                    .purge(retention(store), done -> sagactl.progress("Purged " + done + " in " + store.label()));
+        for (SagaRepository repository : repositories) {
+            total += new Purger(SagaRuntime.getDefault().context(), repository)
+                    .purge(
+                            retention(repository),
+                            done -> sagactl.progress("Purged " + done + " in "
+                                    + repository.handle().label()));
         }
         // Only now do all the homes know which of their sagas are gone.
-        for (Store store : stores) {
-            new Purger(store).sweepGuests(retention(store), true);
+        for (SagaRepository repository : repositories) {
+            new Purger(SagaRuntime.getDefault().context(), repository).sweepGuests(retention(repository), true);
         }
         return total;
     }
 
-    private Duration retention(Store store) {
-        return olderThan != null ? olderThan : store.settings().duration(Setting.RETENTION);
+    private Duration retention(SagaRepository repository) {
+        return olderThan != null ? olderThan : repository.settings().duration(Setting.RETENTION);
     }
 }

@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.cli.admin.Actors;
-import io.sagajdbc.internal.journal.Audit;
+import io.sagajdbc.internal.journal.AuditTable;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -12,7 +12,7 @@ final class ReasonOption {
     @Nullable
     String reason;
 
-    Audit.Actor actor() throws SQLException {
+    AuditTable.Actor actor() throws SQLException {
         return Actors.ofThisProcess(reason);
     }
 }

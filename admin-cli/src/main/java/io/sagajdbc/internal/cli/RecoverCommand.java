@@ -4,18 +4,18 @@ import io.sagajdbc.SagaListener;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
 import io.sagajdbc.internal.cli.admin.Actors;
-import io.sagajdbc.internal.cli.admin.Filter;
 import io.sagajdbc.internal.cli.admin.Finder;
 import io.sagajdbc.internal.cli.admin.Journals;
 import io.sagajdbc.internal.cli.admin.Result;
 import io.sagajdbc.internal.cli.script.ScriptRunner;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.Audit;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.recovery.Watcher;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.journal.SagaFilter;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.model.SagaHeader;
 import io.sagajdbc.internal.settings.Durations;
 import io.sagajdbc.internal.settings.Setting;
+import io.sagajdbc.internal.support.EngineLog;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.Collections;
@@ -61,8 +61,8 @@ final class RecoverCommand extends JournalCommand {
     @Override
     @SuppressWarnings("try") // The runner works by being open.
     int run(Journals journals, Terminal terminal) throws SQLException {
-        List<Store> stores = journals.stores();
-        Audit.Actor actor = reason.actor();
+        List<SagaRepository> repositories = journals.repositories();
+        AuditTable.Actor actor = reason.actor();
         sagactl.confirm("Recover sagas in " + Printer.count(journals.databases().size(), "database") + "?");
         Map<String, Result> changed = Collections.synchronizedMap(new LinkedHashMap<>());
         SagaListener listener = saga -> {
@@ -78,27 +78,27 @@ final class RecoverCommand extends JournalCommand {
         Sagas.addListener(listener);
         try (ScriptRunner scripts = new ScriptRunner(journals, sagactl::progress);
                 Warnings warnings = new Warnings(sagactl)) {
-            Actors.recordOnWholeJournal(stores, "recover", actor);
+            Actors.recordOnWholeJournal(repositories, "recover", actor);
             if (watch) {
-                journals.databases().forEach(Database::watch);
+                journals.databases().forEach(DatabaseHandle::watch);
                 terminal.note("Watching. Stop with Ctrl-C.");
                 return untilStopped();
             }
-            for (Store store : stores) {
-                Watcher.recoverNow(store.database(), true);
+            for (SagaRepository repository : repositories) {
+                repository.handle().recoverNow(true, Durations.LONGEST);
             }
         } finally {
             Sagas.removeListener(listener);
         }
-        return summarize(new Finder(journals.stores()), changed);
+        return summarize(new Finder(journals.repositories()), changed);
     }
 
     private int summarize(Finder finder, Map<String, Result> changed) throws SQLException {
         finder.forEach(
-                Filter.of(Set.of(SagaState.PARKED, SagaState.COMPENSATING)),
+                SagaFilter.of(Set.of(SagaState.PARKED, SagaState.COMPENSATING)),
                 Long.MAX_VALUE,
                 stuck -> changed.put(stuck.saga().id(), Result.of(stuck)));
-        int running = finder.list(Filter.of(Set.of(SagaState.RUNNING)), Long.MAX_VALUE)
+        int running = finder.list(SagaFilter.of(Set.of(SagaState.RUNNING)), Long.MAX_VALUE)
                 .size();
         if (changed.isEmpty() && !sagactl.json) {
             sagactl.terminal.line("Nothing was due.");
@@ -115,7 +115,7 @@ final class RecoverCommand extends JournalCommand {
         if (sagactl.json) {
             terminal.json(result);
         } else {
-            terminal.line(Instant.now() + " " + Header.label(result.id(), result.name()) + " is " + result.state()
+            terminal.line(Instant.now() + " " + SagaHeader.label(result.id(), result.name()) + " is " + result.state()
                     + (result.reason() == null ? "" : ": " + result.reason()));
         }
         terminal.out().flush();
@@ -124,7 +124,7 @@ final class RecoverCommand extends JournalCommand {
     /** Shows what the engine's own threads warn of, such as a database that has gone down. */
     private static final class Warnings extends Handler implements AutoCloseable {
         private final java.util.logging.Logger engine =
-                java.util.logging.Logger.getLogger("io.sagajdbc.internal.recovery.Watcher");
+                java.util.logging.Logger.getLogger(EngineLog.RECOVERY_LOOP.loggerName());
         private final Sagactl sagactl;
 
         Warnings(Sagactl sagactl) {

@@ -6,7 +6,7 @@ import io.sagajdbc.internal.cli.admin.DryRun;
 import io.sagajdbc.internal.cli.admin.Journals;
 import io.sagajdbc.internal.cli.admin.Repairs;
 import io.sagajdbc.internal.cli.script.ScriptRunner;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.LocatedSaga;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,7 +27,7 @@ abstract class RepairCommand extends JournalCommand {
     ValueOptions values = new ValueOptions();
 
     int repair(Journals journals, Action action, String id) throws SQLException {
-        Located target = journals.locate(id);
+        LocatedSaga target = journals.locate(id);
         if (dryRun) {
             return rehearse(journals, action, List.of(target));
         }
@@ -43,10 +43,10 @@ abstract class RepairCommand extends JournalCommand {
         return new Repairs(reason.actor(), sagactl::progress);
     }
 
-    int rehearse(Journals journals, Action action, List<Located> targets) throws SQLException {
+    int rehearse(Journals journals, Action action, List<LocatedSaga> targets) throws SQLException {
         List<ActionPlan> plans = new ArrayList<>();
         try (DryRun rehearsal = new DryRun(journals, values.masked, values.rows)) {
-            for (Located target : targets) {
+            for (LocatedSaga target : targets) {
                 sagactl.progress("Saga " + (plans.size() + 1) + " of " + targets.size());
                 plans.add(rehearsal.of(action, target));
             }

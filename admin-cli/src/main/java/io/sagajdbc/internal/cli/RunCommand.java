@@ -1,14 +1,14 @@
 package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.cli.admin.Filter;
 import io.sagajdbc.internal.cli.admin.Finder;
 import io.sagajdbc.internal.cli.admin.Journals;
 import io.sagajdbc.internal.cli.script.CheckedScript;
 import io.sagajdbc.internal.cli.script.ScriptRunner;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.journal.Audit;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.journal.SagaFilter;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -44,7 +44,7 @@ final class RunCommand extends JournalCommand {
 
     @Override
     int run(Journals journals, Terminal terminal) throws IOException, SQLException {
-        Audit.Actor actor = reason.actor();
+        AuditTable.Actor actor = reason.actor();
         try (ScriptRunner runner = new ScriptRunner(journals, sagactl::progress)) {
             if (id != null && file == null) {
                 return resume(runner, journals.locate(id), actor);
@@ -53,9 +53,9 @@ final class RunCommand extends JournalCommand {
             } else if (journals.databases().size() > 1) {
                 throw Refusal.usage("A script runs on one database. Give one --url.");
             }
-            Database database = journals.databases().get(0);
+            DatabaseHandle database = journals.databases().get(0);
             String text = encoding.read(file);
-            Located unfinished = unfinishedRun(journals, text);
+            LocatedSaga unfinished = unfinishedRun(journals, text);
             if (unfinished != null) {
                 terminal.note("An earlier run of this script did not finish, so it is resumed and not begun again.");
                 return resume(runner, unfinished, actor);
@@ -69,7 +69,7 @@ final class RunCommand extends JournalCommand {
         }
     }
 
-    private static CheckedScript checked(Path file, String text, Journals journals, Database database)
+    private static CheckedScript checked(Path file, String text, Journals journals, DatabaseHandle database)
             throws SQLException {
         try {
             return CheckedScript.checked(file, text, journals, database);
@@ -82,9 +82,10 @@ final class RunCommand extends JournalCommand {
     }
 
     /** Running a file again after a kill must not repeat the steps that committed, whether or not it was edited. */
-    private @Nullable Located unfinishedRun(Journals journals, String text) throws SQLException {
+    private @Nullable LocatedSaga unfinishedRun(Journals journals, String text) throws SQLException {
         String name = CheckedScript.nameOf(Objects.requireNonNull(file));
-        for (Located run : new Finder(journals.stores()).list(Filter.of(Filter.OPEN), Long.MAX_VALUE)) {
+        for (LocatedSaga run :
+                new Finder(journals.repositories()).list(SagaFilter.of(SagaFilter.OPEN), Long.MAX_VALUE)) {
             if (ScriptRunner.isScript(run.saga().name())
                     && ScriptRunner.textOf(run).equals(text)) {
                 return run;
@@ -99,7 +100,7 @@ final class RunCommand extends JournalCommand {
         return null;
     }
 
-    private int resume(ScriptRunner runner, Located run, Audit.Actor actor) throws SQLException {
+    private int resume(ScriptRunner runner, LocatedSaga run, AuditTable.Actor actor) throws SQLException {
         sagactl.confirm(run.saga().label() + " is " + run.saga().state() + ". Resume it here?");
         return report(List.of(runner.resume(run, actor)));
     }

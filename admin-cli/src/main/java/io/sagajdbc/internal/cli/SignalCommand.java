@@ -2,11 +2,12 @@ package io.sagajdbc.internal.cli;
 
 import io.sagajdbc.internal.cli.admin.Journals;
 import io.sagajdbc.internal.cli.admin.Result;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.journal.Json;
-import io.sagajdbc.internal.recovery.Located;
-import io.sagajdbc.internal.recovery.Operator;
-import io.sagajdbc.internal.recovery.UndoObserver;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.model.Json;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.runtime.SagaOperator;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import java.sql.SQLException;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -38,10 +39,16 @@ final class SignalCommand extends JournalCommand {
             throw Refusal.usage(
                     "The payload must be JSON other than null, of at most 1 MiB. Text needs quotes of its own: '\"yes\"'.");
         }
-        Located target = journals.locate(id);
-        Header saga = target.saga();
+        LocatedSaga target = journals.locate(id);
+        SagaHeader saga = target.saga();
         sagactl.confirm("Send the signal '" + name + "' to " + saga.label() + "?");
-        new Operator(target.home().open(), reason.actor(), UndoObserver.NONE, false).signal(id, name, payload);
+        new SagaOperator(
+                        SagaRuntime.getDefault().context(),
+                        target.home().open(),
+                        reason.actor(),
+                        UndoObserver.NONE,
+                        false)
+                .signal(id, name, payload);
         return report(List.of(new Result(id, saga.name(), saga.state(), Result.Outcome.DONE, "the signal was sent")));
     }
 }

@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.gson.JsonObject;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import java.sql.Connection;
@@ -38,14 +38,14 @@ class InspectionTest {
 
     @AfterEach
     void stopEngine() {
-        JournalClock.reset();
+        SagaRuntime.getDefault().environment().clock().reset();
         Sagas.shutdown(Duration.ZERO);
     }
 
     @OnEngines({H2, POSTGRESQL, MYSQL, MARIADB})
     void listFiltersAndPages(TestDatabase db) throws SQLException {
         shop.run(Shop.saga("Überweisung_1", "old", "SAGA END", PAY));
-        JournalClock.advance(Duration.ofHours(2));
+        SagaRuntime.getDefault().environment().clock().advance(Duration.ofHours(2));
         shop.run(Shop.saga("ÜberweisungX1", "mid", "SAGA DETACH", PAY));
         shop.detached("new", PAY);
 

@@ -5,13 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.cli.admin.Filter;
 import io.sagajdbc.internal.cli.admin.Finder;
-import io.sagajdbc.internal.database.Database;
 import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.jdbc.connect.Databases;
-import io.sagajdbc.internal.journal.Headers;
+import io.sagajdbc.internal.journal.DatabaseHandle;
 import io.sagajdbc.internal.journal.JournalSchema;
+import io.sagajdbc.internal.journal.SagaFilter;
+import io.sagajdbc.internal.journal.SagaQueries;
+import io.sagajdbc.internal.model.SagaSighting;
 import io.sagajdbc.internal.support.SqlAction;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
@@ -35,8 +36,8 @@ class LargeJournalBenchmark {
     @OnEngines(except = H2)
     void compare(TestDatabase empty) throws Exception {
         try (TestDatabase large = empty.engine().createDatabase()) {
-            Database none = journalIn(empty);
-            Database million = journalIn(large);
+            DatabaseHandle none = journalIn(empty);
+            DatabaseHandle million = journalIn(large);
             fill(large);
 
             String scan = ratio(300, () -> scan(none), () -> scan(million));
@@ -51,12 +52,12 @@ class LargeJournalBenchmark {
         }
     }
 
-    private static Database journalIn(TestDatabase db) throws SQLException {
+    private static DatabaseHandle journalIn(TestDatabase db) throws SQLException {
         db.execute(JournalSchema.unqualified(
                         Dialects.forUrl(db.url()).orElseThrow().bookkeeping())
                 .ddl()
                 .toArray(String[]::new));
-        return Databases.of(db.sagaUrl("saga.pool=3"), null, null);
+        return Databases.at(db.sagaUrl("saga.pool=3"), null, null);
     }
 
     private static void fill(TestDatabase db) throws SQLException {
@@ -75,15 +76,13 @@ class LargeJournalBenchmark {
         assertThat(db.rows("SELECT COUNT(*) FROM saga_state")).containsExactly(Integer.toString(FINISHED));
     }
 
-    private static void scan(Database database) throws SQLException {
-        assertThat(database.connected()
-                        .<List<Headers.Sighting>>retrying(
-                                link -> link.journal().headers().scan()))
-                .isEmpty();
+    private static void scan(DatabaseHandle database) throws SQLException {
+        List<SagaSighting> open = database.connected().search(SagaQueries::scan);
+        assertThat(open).isEmpty();
     }
 
-    private static void listParked(Database database) throws SQLException {
-        assertThat(new Finder(List.of(database.connected())).list(Filter.of(Set.of(SagaState.PARKED)), 51))
+    private static void listParked(DatabaseHandle database) throws SQLException {
+        assertThat(new Finder(List.of(database.connected())).list(SagaFilter.of(Set.of(SagaState.PARKED)), 51))
                 .isEmpty();
     }
 

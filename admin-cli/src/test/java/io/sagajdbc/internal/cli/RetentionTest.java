@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
@@ -36,8 +36,8 @@ class RetentionTest {
 
     @AfterEach
     void stopEngine() {
-        FaultPoint.setHook(null);
-        JournalClock.reset();
+        SagaRuntime.getDefault().environment().setFaultHook(null);
+        SagaRuntime.getDefault().environment().clock().reset();
         Sagas.shutdown(Duration.ZERO);
     }
 
@@ -53,9 +53,12 @@ class RetentionTest {
                             .formatted(state));
         }
 
-        JournalClock.advance(Duration.ofDays(7).minusHours(1));
+        SagaRuntime.getDefault()
+                .environment()
+                .clock()
+                .advance(Duration.ofDays(7).minusHours(1));
         assertThat(purged(db, "--yes")).isZero();
-        JournalClock.advance(Duration.ofHours(2));
+        SagaRuntime.getDefault().environment().clock().advance(Duration.ofHours(2));
         assertThat(purged(db, "--dry-run")).isEqualTo(2);
         Cli.on(db, "purge").fails(2);
         assertThat(purged(db, "--yes")).isEqualTo(2);
@@ -88,7 +91,7 @@ class RetentionTest {
                 "INSERT INTO saga_state (id, run, name, state, fence, created_at, due_at, attempts) VALUES " + numbers,
                 "INSERT INTO saga_log (run, seq, part, parts, previous, crc, kind, created_at) SELECT run, 1, 0, 0, 0, 0, 'STEP', 0 FROM saga_state WHERE name = 'x'");
         AtomicInteger batches = new AtomicInteger();
-        FaultPoint.setHook(point -> {
+        SagaRuntime.getDefault().environment().setFaultHook(point -> {
             if (point == FaultPoint.BEFORE_PURGE_DELETE && batches.incrementAndGet() == 2) {
                 throw new SQLException("the process dies here");
             }

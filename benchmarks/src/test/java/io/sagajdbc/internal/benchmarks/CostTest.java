@@ -3,7 +3,9 @@ package io.sagajdbc.internal.benchmarks;
 import static io.sagajdbc.internal.testdb.TestEngine.*;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sagajdbc.internal.journal.Gate;
+import io.sagajdbc.SagaState;
+import io.sagajdbc.internal.journal.WriteGate;
+import io.sagajdbc.internal.model.SagaHeader;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import java.sql.Connection;
@@ -35,7 +37,9 @@ class CostTest {
         try (Connection connection = shop.connect();
                 Statement statement = connection.createStatement()) {
             statement.execute("SET enable_seqscan = off");
-            String gate = Gate.ofOwner("1", 1, false).condition().text().replace("?", "'1'");
+            SagaHeader saga =
+                    new SagaHeader("1", "1", "", SagaState.RUNNING, null, 1, 0, null, null, 0, null, null, null);
+            String gate = WriteGate.ofOwner(saga, false).condition().text().replace("?", "'1'");
             ResultSet plan = statement.executeQuery("EXPLAIN (FORMAT JSON) SELECT 1 FROM header WHERE " + gate);
             plan.next();
             assertThat(plan.getString(1)).contains("RUNNING").doesNotContain("Index Cond");

@@ -2,8 +2,7 @@ package io.sagajdbc.internal.jdbc;
 
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Invocation;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.engine.Participant;
+import io.sagajdbc.internal.execution.Participant;
 import io.sagajdbc.internal.jdbc.command.Command;
 import io.sagajdbc.internal.jdbc.command.CommandParser;
 import io.sagajdbc.internal.jdbc.forwarding.ForwardingConnection;
@@ -11,6 +10,8 @@ import io.sagajdbc.internal.jdbc.session.Glance;
 import io.sagajdbc.internal.jdbc.session.KeyRequests;
 import io.sagajdbc.internal.jdbc.session.LocalTransaction;
 import io.sagajdbc.internal.jdbc.session.Router;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.SqlAction;
 import io.sagajdbc.internal.support.SqlCall;
 import java.sql.Array;
@@ -37,17 +38,17 @@ public final class SagaConnection extends ForwardingConnection {
 
     private final AtomicBoolean closed = new AtomicBoolean();
 
-    private SagaConnection(Connection delegate, Database database) throws SQLException {
+    private SagaConnection(SagaRuntime runtime, Connection delegate, DatabaseHandle database) throws SQLException {
         super(delegate);
         this.delegate = delegate;
-        this.transaction = new LocalTransaction(delegate, database);
+        this.transaction = new LocalTransaction(runtime, delegate, database);
         this.router = new Router(transaction);
     }
 
     /** Takes a vendor's connection over, and closes it if that fails. */
-    public static Connection wrap(Connection vendor, Database database) throws SQLException {
+    public static Connection wrap(SagaRuntime runtime, Connection vendor, DatabaseHandle database) throws SQLException {
         try {
-            SagaConnection connection = new SagaConnection(vendor, database);
+            SagaConnection connection = new SagaConnection(runtime, vendor, database);
             database.connectionOpened();
             return connection;
         } catch (SQLException | RuntimeException e) {
@@ -270,7 +271,7 @@ public final class SagaConnection extends ForwardingConnection {
         if (type == Participant.class) {
             return type.cast(transaction);
         }
-        if (type == Database.class) {
+        if (type == DatabaseHandle.class) {
             return type.cast(transaction.database());
         }
         transaction.sessionMayChange();
@@ -279,7 +280,7 @@ public final class SagaConnection extends ForwardingConnection {
 
     @Override
     public boolean isWrapperFor(Class<?> type) throws SQLException {
-        return type == Participant.class || type == Database.class || super.isWrapperFor(type);
+        return type == Participant.class || type == DatabaseHandle.class || super.isWrapperFor(type);
     }
 
     @Override
@@ -295,7 +296,7 @@ public final class SagaConnection extends ForwardingConnection {
             }
             exclusively(transaction::close);
         } finally {
-            transaction.database().connectionClosed();
+            transaction.database().unpin();
         }
     }
 

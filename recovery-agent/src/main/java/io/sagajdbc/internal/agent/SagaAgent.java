@@ -4,6 +4,7 @@ import io.sagajdbc.internal.engine.Definitions;
 import io.sagajdbc.internal.engine.Engine;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.settings.Settings;
+import io.sagajdbc.internal.support.Threads;
 import java.lang.instrument.Instrumentation;
 import java.sql.SQLException;
 import java.util.Optional;
@@ -51,6 +52,7 @@ public final class SagaAgent {
         instrumentation.addTransformer(new SagaTransformer(named, finder));
         Definitions.addFinder(finder);
         Engine.watchOnConnect();
+        shutDownAtExit(settings);
 
         Optional<StartClassHook> hook = StartClassHook.ifLaunched();
         if (hook.isPresent()) {
@@ -58,6 +60,15 @@ public final class SagaAgent {
             instrumentation.addTransformer(hook.get());
         } else {
             startup.run(ClassLoader.getSystemClassLoader());
+        }
+    }
+
+    /** An engine of release 1.0.0 on the class path cannot do this, and keeps its leases until they run out. */
+    private static void shutDownAtExit(Settings settings) {
+        try {
+            Runtime.getRuntime().addShutdownHook(Threads.named("exit").newThread(Engine.exitHook(settings)));
+        } catch (NoSuchMethodError olderEngine) {
+            AgentWarnings.warn("The engine on the class path does not give up its leases when the JVM exits.");
         }
     }
 

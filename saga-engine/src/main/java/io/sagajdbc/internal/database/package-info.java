@@ -1,4 +1,4 @@
-/** The databases that this JVM knows, and the engine's own connections to them. */
+/** The types in the signatures of {@code io.sagajdbc.internal.engine}. Like those, they must not change. */
 @NullMarked
 package io.sagajdbc.internal.database;
 

@@ -3,13 +3,16 @@ package io.sagajdbc.internal.engine;
 import io.sagajdbc.Recovery;
 import io.sagajdbc.Saga;
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.journal.Json;
+import io.sagajdbc.internal.execution.SagaSpec;
+import io.sagajdbc.internal.execution.ScopeStarter;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.model.Json;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.settings.Durations;
 import io.sagajdbc.internal.support.SqlCall;
 import io.sagajdbc.internal.support.Text;
-import java.lang.reflect.AnnotatedElement;
-import java.lang.reflect.Constructor;
+import io.sagajdbc.internal.workflow.ResumableCode;
+import io.sagajdbc.internal.workflow.SagaInvocation;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
@@ -18,35 +21,27 @@ import java.lang.reflect.Type;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
-import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /** A method whose calls are sagas, for the agent and for frameworks' proxies. */
-public final class SagaMethod implements Definition {
+public final class SagaMethod implements ResumableCode {
     private static final ClassValue<Map<Method, SagaMethod>> KNOWN = new ClassValue<>() {
         @Override
         protected Map<Method, SagaMethod> computeValue(Class<?> type) {
             return new ConcurrentHashMap<>();
         }
     };
-    private static final Map<Class<?>, Function<Database, ?>> SUPPLIERS = new ConcurrentHashMap<>();
+    private static final SagaCall INNER = new SagaCall(new SagaInvocation.Inner());
 
     /** The method that this thread is about to enter, and whose saga is already begun. */
     private static final ThreadLocal<@Nullable Begun> BEGUN = new ThreadLocal<>();
 
-    private static final Pattern CONTAINERS =
-            Pattern.compile("org\\.springframework\\.|(jakarta|javax)\\.(inject|enterprise|ejb|transaction)\\.");
-
-    private static volatile boolean constructs = true;
+    private final SagaRuntime runtime = SagaRuntime.getDefault();
 
     private final Method method;
     private final SagaSpec spec;
@@ -105,23 +100,9 @@ public final class SagaMethod implements Definition {
         }
     }
 
-    public static void supply(Class<?> type, Supplier<?> supplier) {
-        Objects.requireNonNull(supplier);
-        supplyByHome(type, home -> supplier.get());
-    }
-
-    /** For a JVM that holds several applications, each with its own databases and its own instance of the class. */
-    public static void supplyByHome(Class<?> type, Function<Database, ?> supplier) {
-        SUPPLIERS.put(type, supplier);
-    }
-
-    public static void withdraw(Class<?> type) {
-        SUPPLIERS.remove(type);
-    }
-
     /** Under a framework, an instance made by a no-argument constructor would lack its collaborators. */
     public static void constructInstances(boolean allowed) {
-        constructs = allowed;
+        SagaRuntime.getDefault().instances().setInContainer(!allowed);
     }
 
     public String name() {
@@ -135,7 +116,7 @@ public final class SagaMethod implements Definition {
     /** Lets this JVM resume the method's sagas. */
     public void register() {
         if (spec.resumable()) {
-            Definitions.register(spec.name(), spec.version(), this);
+            runtime.code().register(spec.name(), spec.version(), this);
         }
         registered = true;
     }
@@ -145,7 +126,7 @@ public final class SagaMethod implements Definition {
         Begun begun = BEGUN.get();
         if (begun != null && begun.method().equals(method)) {
             BEGUN.remove();
-            return SagaCall.PASS_THROUGH;
+            return INNER;
         }
         return begin(arguments, null);
     }
@@ -159,7 +140,7 @@ public final class SagaMethod implements Definition {
             throws Throwable {
         Begun begun = BEGUN.get();
         boolean resuming = begun != null && begun.byRecovery() && begun.method().equals(method);
-        SagaCall call = resuming ? SagaCall.PASS_THROUGH : begin(arguments, home);
+        SagaCall call = resuming ? INNER : begin(arguments, home);
         if (call.alreadyDone()) {
             return call.result();
         }
@@ -193,7 +174,7 @@ public final class SagaMethod implements Definition {
         if (home != null && (begun.resumable() || begun.key() != null)) {
             begun = begun.withHome(home);
         }
-        return SagaCall.begin(begun, method.getGenericReturnType(), () -> store(arguments));
+        return new SagaCall(SagaInvocation.begin(runtime.context(), begun, resultType(), () -> store(arguments)));
     }
 
     private String store(@Nullable Object[] arguments) throws SQLException {
@@ -201,7 +182,7 @@ public final class SagaMethod implements Definition {
         Type[] types = method.getGenericParameterTypes();
         for (int i = 0; i < types.length; i++) {
             String value =
-                    Json.writeValue(arguments[i], types[i], argumentName(i), Beginning.INPUT_LIMIT - json.length());
+                    Json.writeValue(arguments[i], types[i], argumentName(i), ScopeStarter.INPUT_LIMIT - json.length());
             Json.readValue(value, types[i], argumentName(i));
             json.add(value);
         }
@@ -214,43 +195,16 @@ public final class SagaMethod implements Definition {
 
     @Override
     public boolean isReady() {
-        return Modifier.isStatic(method.getModifiers()) || supplier() != null || constructor() != null;
-    }
-
-    private @Nullable Function<Database, ?> supplier() {
-        Class<?> type = method.getDeclaringClass();
-        Function<Database, ?> exact = SUPPLIERS.get(type);
-        return exact != null
-                ? exact
-                : SUPPLIERS.entrySet().stream()
-                        .filter(entry -> type.isAssignableFrom(entry.getKey()))
-                        .map(Map.Entry::getValue)
-                        .findAny()
-                        .orElse(null);
-    }
-
-    private @Nullable Constructor<?> constructor() {
-        Class<?> type = method.getDeclaringClass();
-        return !constructs || isManaged(type) || Modifier.isAbstract(type.getModifiers())
-                ? null
-                : Stream.of(type.getDeclaredConstructors())
-                        .filter(constructor -> constructor.getParameterCount() == 0)
-                        .findAny()
-                        .orElse(null);
-    }
-
-    /** The agent may come here before the container has started, and so before it can forbid construction. */
-    private static boolean isManaged(Class<?> type) {
-        return Stream.of(new AnnotatedElement[] {type}, type.getDeclaredFields(), type.getDeclaredMethods())
-                .flatMap(Stream::of)
-                .flatMap(element -> Stream.of(element.getAnnotations()))
-                .anyMatch(annotation -> CONTAINERS
-                        .matcher(annotation.annotationType().getName())
-                        .lookingAt());
+        return Modifier.isStatic(method.getModifiers()) || runtime.instances().has(method.getDeclaringClass());
     }
 
     @Override
-    public Callable<@Nullable String> prepare(String input, Database home) throws Exception {
+    public Type resultType() {
+        return method.getGenericReturnType();
+    }
+
+    @Override
+    public Callable<@Nullable Object> prepare(String input, DatabaseHandle home) throws Exception {
         List<String> stored = Json.elements(input);
         Type[] types = method.getGenericParameterTypes();
         if (stored.size() != types.length) {
@@ -262,23 +216,10 @@ public final class SagaMethod implements Definition {
             arguments[i] = Json.readValue(stored.get(i), types[i], argumentName(i));
         }
         method.setAccessible(true);
-        Object target = instance(home);
-        return () -> {
-            Scope root = Binding.ofThread().required("A resume");
-            return SagaCall.resultJson(root, invoke(target, arguments), method.getGenericReturnType());
-        };
-    }
-
-    private @Nullable Object instance(Database home) throws ReflectiveOperationException {
-        Function<Database, ?> supplier = supplier();
-        if (Modifier.isStatic(method.getModifiers())) {
-            return null;
-        } else if (supplier != null) {
-            return Objects.requireNonNull(supplier.apply(home), "The supplier of instances returned null");
-        }
-        Constructor<?> constructor = Objects.requireNonNull(constructor());
-        constructor.setAccessible(true);
-        return constructor.newInstance();
+        Object target = Modifier.isStatic(method.getModifiers())
+                ? null
+                : runtime.instances().get(method.getDeclaringClass(), home);
+        return () -> invoke(target, arguments);
     }
 
     private @Nullable Object invoke(@Nullable Object target, @Nullable Object[] arguments) throws Exception {

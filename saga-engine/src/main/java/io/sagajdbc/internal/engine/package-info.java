@@ -1,4 +1,7 @@
-/** A saga while it runs in this JVM: its scopes, its steps, and how it begins, ends and aborts. */
+/**
+ * What the agent, and the classes that it weaves, call. The application's class path comes before the agent's jar, so an
+ * agent of any release may be linked to these. Their names and signatures must not change.
+ */
 @NullMarked
 package io.sagajdbc.internal.engine;
 

@@ -7,6 +7,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One database's side tables, seen through one connection. Whoever lends the connection owns its transaction. */
@@ -14,7 +15,7 @@ public final class Journal {
     private final JournalSchema schema;
     private final Connection connection;
 
-    public Journal(JournalSchema schema, Connection connection) {
+    Journal(JournalSchema schema, Connection connection) {
         this.schema = schema;
         this.connection = connection;
     }
@@ -27,43 +28,78 @@ public final class Journal {
         return schema.bookkeeping();
     }
 
-    public Headers headers() {
-        return new Headers(this);
+    public HeaderTable headers() {
+        return new HeaderTable(this);
     }
 
-    public Entries entries() {
-        return new Entries(this);
+    public EntryTable entries() {
+        return new EntryTable(this);
     }
 
-    public Leases leases() {
-        return new Leases(this);
+    public LeaseTable leases() {
+        return new LeaseTable(this);
     }
 
-    public Signals signals() {
-        return new Signals(this);
+    public SignalTable signals() {
+        return new SignalTable(this);
     }
 
-    public Sharing sharing() {
-        return new Sharing(this);
+    public SharingTable sharing() {
+        return new SharingTable(this);
     }
 
-    public Audit audit() {
-        return new Audit(this);
+    public AuditTable audit() {
+        return new AuditTable(this);
+    }
+
+    public SagaQueries queries() {
+        return new SagaQueries(this);
+    }
+
+    public PurgeQueries purging() {
+        return new PurgeQueries(this);
     }
 
     public long now() throws SQLException {
-        return query(Sql.of("SELECT {now}"), row -> row.getLong(1)).get(0);
+        return number(JournalSql.of("SELECT {now}"));
     }
 
     /** Returns the update count of the first statement. */
-    public int update(Sql sql) throws SQLException {
+    public int update(JournalSql sql) throws SQLException {
         try (PreparedStatement statement = prepare(sql)) {
             return statement.executeUpdate();
+        } catch (SQLException e) {
+            throw explained(e);
         }
     }
 
+    /**
+     * Sends a statement and the commit in one round trip. An error of the commit itself is a deferred check of the
+     * application's, and is passed on as it is.
+     */
+    void updateAndCommit(JournalSql sql) throws SQLException {
+        try (PreparedStatement statement = prepare(sql.append("; COMMIT"))) {
+            statement.executeUpdate();
+        } catch (SQLException e) {
+            throw failedBeforeCommit() ? explained(e) : e;
+        }
+    }
+
+    /** After an error of {@link #updateAndCommit}, whether it was the statement's, which leaves the transaction open. */
+    public boolean failedBeforeCommit() {
+        try {
+            return bookkeeping().isInFailedTransaction(connection);
+        } catch (SQLException lost) {
+            return false;
+        }
+    }
+
+    private SQLException explained(SQLException error) {
+        return bookkeeping().isMissingTable(error) ? new MissingSideTableException(error) : error;
+    }
+
     /** Inserts, unless the key is taken. Only outside a transaction, which the collision would doom on PostgreSQL. */
-    public boolean insertIfAbsent(Sql sql) throws SQLException {
+    public boolean insertIfAbsent(JournalSql sql) throws SQLException {
         try {
             update(sql);
             return true;
@@ -75,7 +111,7 @@ public final class Journal {
         }
     }
 
-    public <T> List<T> query(Sql sql, RowReader<T> reader) throws SQLException {
+    public <T> List<T> query(JournalSql sql, RowReader<T> reader) throws SQLException {
         try (PreparedStatement statement = prepare(sql);
                 ResultSet rows = statement.executeQuery()) {
             List<T> found = new ArrayList<>();
@@ -83,15 +119,24 @@ public final class Journal {
                 found.add(reader.read(rows));
             }
             return found;
+        } catch (SQLException e) {
+            throw explained(e);
         }
     }
 
-    public <T> @Nullable T first(Sql sql, RowReader<T> reader) throws SQLException {
-        List<T> found = query(sql, reader);
-        return found.isEmpty() ? null : found.get(0);
+    public <T> Optional<T> first(JournalSql sql, RowReader<T> reader) throws SQLException {
+        return query(sql, reader).stream().findFirst();
     }
 
-    private PreparedStatement prepare(Sql sql) throws SQLException {
+    boolean any(JournalSql sql) throws SQLException {
+        return first(sql, row -> true).isPresent();
+    }
+
+    long number(JournalSql sql) throws SQLException {
+        return first(sql, row -> row.getLong(1)).orElse(0L);
+    }
+
+    private PreparedStatement prepare(JournalSql sql) throws SQLException {
         PreparedStatement statement = connection.prepareStatement(schema.expand(sql.text()));
         try {
             int index = 0;

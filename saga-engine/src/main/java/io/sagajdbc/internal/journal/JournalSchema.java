@@ -3,7 +3,10 @@ package io.sagajdbc.internal.journal;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.support.EngineClock;
+import io.sagajdbc.internal.support.Environment;
 import io.sagajdbc.internal.support.FaultPoint;
+import io.sagajdbc.internal.support.Ids;
 import io.sagajdbc.internal.support.Text;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -12,7 +15,7 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -32,13 +35,15 @@ public final class JournalSchema {
     private final Bookkeeping bookkeeping;
     private final @Nullable String schema;
     private final String prefix;
+    private final EngineClock clock;
     private final Map<String, String> expanded = new ConcurrentHashMap<>();
 
-    public JournalSchema(Dialect dialect, String schema) {
-        this(dialect.bookkeeping(), schema, dialect.quote(schema) + ".");
+    JournalSchema(Dialect dialect, String schema, EngineClock clock) {
+        this(dialect.bookkeeping(), schema, dialect.quote(schema) + ".", clock);
     }
 
-    private JournalSchema(Bookkeeping bookkeeping, @Nullable String schema, String qualifier) {
+    private JournalSchema(Bookkeeping bookkeeping, @Nullable String schema, String qualifier, EngineClock clock) {
+        this.clock = clock;
         this.bookkeeping = bookkeeping;
         this.schema = schema;
         this.prefix = qualifier + "saga_";
@@ -46,7 +51,7 @@ public final class JournalSchema {
 
     /** For DDL that a DBA will run in a schema of their choice. */
     public static JournalSchema unqualified(Bookkeeping bookkeeping) {
-        return new JournalSchema(bookkeeping, null, "");
+        return new JournalSchema(bookkeeping, null, "", EngineClock.system());
     }
 
     Bookkeeping bookkeeping() {
@@ -54,15 +59,15 @@ public final class JournalSchema {
     }
 
     String expand(String text) {
-        long offset = JournalClock.offsetMillis();
-        String sql = offset == 0 ? expanded.get(text) : null;
+        String now = clock.sql(bookkeeping.nowMillis());
+        boolean onServersClock = now.equals(bookkeeping.nowMillis());
+        String sql = onServersClock ? expanded.get(text) : null;
         if (sql == null) {
-            String now = offset == 0 ? bookkeeping.nowMillis() : "(" + bookkeeping.nowMillis() + " + " + offset + ")";
             sql = PLACEHOLDER
                     .matcher(text)
                     .replaceAll(name ->
                             Matcher.quoteReplacement(name.group(1).equals("now") ? now : prefix + name.group(1)));
-            if (offset == 0 && expanded.size() < CACHED_STATEMENTS) {
+            if (onServersClock && expanded.size() < CACHED_STATEMENTS) {
                 expanded.put(text, sql);
             }
         }
@@ -194,15 +199,15 @@ public final class JournalSchema {
     }
 
     /** Whether the tables exist. Refuses a format that this release does not know. The connection autocommits. */
-    public boolean exists(Connection connection) throws SQLException {
+    boolean exists(Connection connection) throws SQLException {
         // Asking the catalog first keeps a watcher from filling the server's log with errors.
-        Sql listed = Sql.of(
+        JournalSql listed = JournalSql.of(
                 "SELECT 1 FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_SCHEMA = ? AND TABLE_NAME IN ('saga_meta', 'SAGA_META')",
                 schema);
-        if (new Journal(this, connection).first(listed, row -> true) == null) {
+        if (!new Journal(this, connection).any(listed)) {
             return false;
         }
-        String format = meta(connection, "format");
+        String format = meta(connection, "format").orElse(null);
         if (format != null && !format.equals(Integer.toString(FORMAT))) {
             throw SqlStates.misuse("The journal " + prefix + "* has format " + Text.quoted(format)
                     + ", and this release of SagaJDBC knows only format " + FORMAT + ". Upgrade SagaJDBC.");
@@ -211,12 +216,12 @@ public final class JournalSchema {
     }
 
     /** Makes whatever is missing. JVMs that race trip over each other's half-made tables, so each goes round again. */
-    public void create(Connection connection) throws SQLException {
+    void create(Connection connection, Environment environment) throws SQLException {
         for (int attempt = 1; ; attempt++) {
             try (Statement statement = connection.createStatement()) {
                 for (String sql : ddl()) {
                     statement.execute(sql);
-                    FaultPoint.SCHEMA_STATEMENT_RUN.pass();
+                    environment.pass(FaultPoint.SCHEMA_STATEMENT_RUN);
                 }
                 return;
             } catch (SQLException e) {
@@ -235,20 +240,20 @@ public final class JournalSchema {
         }
     }
 
-    /** The id by which sagas know this database, or null if none has used it yet. */
-    public @Nullable String databaseId(Connection connection) throws SQLException {
+    /** The id by which sagas know this database. It has none until one has used it. */
+    Optional<String> databaseId(Connection connection) throws SQLException {
         return meta(connection, "database");
     }
 
-    public String assignDatabaseId(Connection connection) throws SQLException {
+    String assignDatabaseId(Connection connection) throws SQLException {
         new Journal(this, connection)
-                .insertIfAbsent(Sql.of("INSERT INTO {meta} (name, content) VALUES ('database', ?)", Ids.next()));
-        return Objects.requireNonNull(databaseId(connection));
+                .insertIfAbsent(JournalSql.of("INSERT INTO {meta} (name, content) VALUES ('database', ?)", Ids.next()));
+        return databaseId(connection).orElseThrow();
     }
 
-    private @Nullable String meta(Connection connection, String name) throws SQLException {
+    private Optional<String> meta(Connection connection, String name) throws SQLException {
         return new Journal(this, connection)
-                .first(Sql.of("SELECT content FROM {meta} WHERE name = ?", name), row -> row.getString(1));
+                .first(JournalSql.of("SELECT content FROM {meta} WHERE name = ?", name), row -> row.getString(1));
     }
 
     @Override

@@ -1,4 +1,4 @@
-/** The side tables. Their layout and every stored name here are journal format 1; see docs/journal.md. */
+/** The side tables: their schema, the codec of their entries, the repository that holds all their SQL, and the lease. */
 @NullMarked
 package io.sagajdbc.internal.journal;
 

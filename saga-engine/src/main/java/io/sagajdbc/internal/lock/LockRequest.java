@@ -1,10 +1,10 @@
 package io.sagajdbc.internal.lock;
 
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.Ids;
 import io.sagajdbc.internal.journal.Journal;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.lock.LockTable.Holding;
 import io.sagajdbc.internal.lock.LockTable.Owner;
+import io.sagajdbc.internal.support.Ids;
 import java.sql.SQLException;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -22,66 +22,67 @@ final class LockRequest {
      *
      * @param owners the other sagas that hold the locks, as opposed to those that are ahead in the queue
      */
-    record Blockage(Claim claim, String row, List<Wait.Part> blockers, Set<Owner> owners) {}
+    record Blockage(LockClaim claim, String row, List<Waiter.Part> blockers, Set<Owner> owners) {}
 
     private final String id = Ids.next();
-    private final Store store;
+    private final SagaRepository repository;
     private final Locker locker;
     private final Owner owner;
     private final String priority;
-    private final List<Claim> claims;
+    private final List<LockClaim> claims;
 
-    LockRequest(Store store, Locker locker, Owner owner, String priority, List<Claim> claims) {
-        this.store = store;
+    LockRequest(SagaRepository repository, Locker locker, Owner owner, String priority, List<LockClaim> claims) {
+        this.repository = repository;
         this.locker = locker;
         this.owner = owner;
         this.priority = priority;
         this.claims = claims;
     }
 
-    Wait asWait(List<Wait.Part> blockers, boolean stalled) {
-        return new Wait(id, new Wait.Part(owner.run(), locker.path()), priority, blockers, stalled, 0);
+    Waiter asWait(List<Waiter.Part> blockers, boolean stalled) {
+        return new Waiter(id, new Waiter.Part(owner.run(), locker.path()), priority, blockers, stalled, 0);
     }
 
-    /** Returns null if the locks are now held. */
-    @Nullable
-    Blockage attempt() throws SQLException {
-        return store.<Optional<Blockage>>retrying(link -> {
-                    LockTable locks = new LockTable(link.journal());
-                    for (Claim claim : claims) {
-                        locks.insert(id, owner, locker.path(), claim);
-                    }
-                    Blockage blockage = look(link.journal());
-                    if (blockage != null) {
-                        locks.withdraw(owner.run(), id);
-                    }
-                    return Optional.ofNullable(blockage);
-                })
-                .orElse(null);
+    /** Returns nothing if the locks are now held. */
+    Optional<Blockage> attempt() throws SQLException {
+        return repository.call(journal -> {
+            LockTable locks = new LockTable(journal);
+            for (LockClaim claim : claims) {
+                locks.insert(id, owner, locker.path(), claim);
+            }
+            Optional<Blockage> blockage = look(journal);
+            if (blockage.isPresent()) {
+                locks.withdraw(owner.run(), id);
+            }
+            return blockage;
+        });
     }
 
-    /** Returns null if an attempt would succeed now. */
-    @Nullable
-    Blockage look() throws SQLException {
-        return store.retrying(link -> Optional.ofNullable(look(link.journal()))).orElse(null);
+    /** As {@link #attempt}, but writes nothing while the way is seen to be blocked. */
+    Optional<Blockage> retry() throws SQLException {
+        Optional<Blockage> blockage = repository.call(this::look);
+        return blockage.isPresent() ? blockage : attempt();
     }
 
-    private @Nullable Blockage look(Journal journal) throws SQLException {
+    private Optional<Blockage> look(Journal journal) throws SQLException {
         Blockage first = null;
-        Set<Wait.Part> blockers = new LinkedHashSet<>();
+        Set<Waiter.Part> blockers = new LinkedHashSet<>();
         Set<Owner> owners = new LinkedHashSet<>();
-        for (Claim claim : claims) {
+        for (LockClaim claim : claims) {
             String row = null;
             boolean holdsSome = false;
             for (Holding holding : new LockTable(journal).holdings(claim, id)) {
                 boolean own = holding.owner().run().equals(owner.run());
                 holdsSome |= own;
-                Wait.Part blocker =
-                        own ? branchOf(holding) : new Wait.Part(holding.owner().run(), "");
+                Waiter.Part blocker = own
+                        ? branchOf(holding)
+                        : new Waiter.Part(holding.owner().run(), "");
                 if (blocker != null && !holding.mode().admits(claim.mode())) {
                     blockers.add(blocker);
                     owners.add(holding.owner());
-                    row = holding.row().equals(Claim.WHOLE_TABLE) ? claim.rows().get(0) : holding.row();
+                    row = holding.row().equals(LockClaim.WHOLE_TABLE)
+                            ? claim.rows().get(0)
+                            : holding.row();
                 }
             }
             // Those who wait for a lock that we hold cannot be ahead of us.
@@ -93,24 +94,24 @@ final class LockRequest {
             }
         }
         owners.remove(owner);
-        return first == null ? null : new Blockage(first.claim(), first.row(), List.copyOf(blockers), owners);
+        return Optional.ofNullable(first).map(at -> new Blockage(at.claim(), at.row(), List.copyOf(blockers), owners));
     }
 
-    private Wait.@Nullable Part branchOf(Holding holding) {
+    private Waiter.@Nullable Part branchOf(Holding holding) {
         return locker.otherBranches().stream()
                 .filter(holding.path()::startsWith)
                 .findFirst()
-                .map(branch -> new Wait.Part(owner.run(), branch))
+                .map(branch -> new Waiter.Part(owner.run(), branch))
                 .orElse(null);
     }
 
     /** Without this, readers and retries could overtake an older saga for ever. Returns a row that one waits for. */
-    private @Nullable String addEldersInQueue(Journal journal, Claim claim, Set<Wait.Part> blockers)
+    private @Nullable String addEldersInQueue(Journal journal, LockClaim claim, Set<Waiter.Part> blockers)
             throws SQLException {
         String row = null;
         for (WaitTable.Notice notice : new WaitTable(journal).queuedAt(claim.tableKey())) {
             WaitTable.Place place = notice.place();
-            Wait other = notice.own();
+            Waiter other = notice.own();
             if (place != null
                     && claim.touches(place.row())
                     && !place.mode().admits(claim.mode())

@@ -2,7 +2,7 @@ package io.sagajdbc.internal.lock;
 
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.change.TableShape;
-import io.sagajdbc.internal.journal.Ids;
+import io.sagajdbc.internal.support.Ids;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -20,34 +20,34 @@ public final class LockSet {
 
     /** Takes a row in the order of the shape's columns, with null elements for SQL nulls. */
     void add(TableShape table, byte[][] row, LockMode mode) {
-        add(table.name(), hasWhole(table.name()) ? Claim.WHOLE_TABLE : keyOf(table, row), mode);
+        add(table.name(), hasWhole(table.name()) ? LockClaim.WHOLE_TABLE : keyOf(table, row), mode);
     }
 
     void addWhole(TableName table, LockMode mode) {
-        add(table, Claim.WHOLE_TABLE, mode);
+        add(table, LockClaim.WHOLE_TABLE, mode);
     }
 
     private void add(TableName table, String row, LockMode mode) {
         Map<String, LockMode> rows = tables.computeIfAbsent(table, unused -> new LinkedHashMap<>());
         rows.merge(row, mode, LockMode::and);
-        if (rows.size() > (row.equals(Claim.WHOLE_TABLE) ? 1 : MOST_ROWS)) {
+        if (rows.size() > (row.equals(LockClaim.WHOLE_TABLE) ? 1 : MOST_ROWS)) {
             LockMode whole = rows.values().stream().reduce(mode, LockMode::and);
             rows.clear();
-            rows.put(Claim.WHOLE_TABLE, whole);
+            rows.put(LockClaim.WHOLE_TABLE, whole);
         }
     }
 
     boolean hasWhole(TableName table) {
-        return tables.getOrDefault(table, Map.of()).containsKey(Claim.WHOLE_TABLE);
+        return tables.getOrDefault(table, Map.of()).containsKey(LockClaim.WHOLE_TABLE);
     }
 
-    List<Claim> claims() {
-        List<Claim> claims = new ArrayList<>();
+    List<LockClaim> claims() {
+        List<LockClaim> claims = new ArrayList<>();
         tables.forEach((table, rows) -> {
             Map<LockMode, List<String>> byMode = new EnumMap<>(LockMode.class);
             rows.forEach((row, mode) ->
                     byMode.computeIfAbsent(mode, unused -> new ArrayList<>()).add(row));
-            byMode.forEach((mode, keys) -> claims.add(new Claim(table, mode, keys)));
+            byMode.forEach((mode, keys) -> claims.add(new LockClaim(table, mode, keys)));
         });
         return claims;
     }

@@ -1,8 +1,8 @@
 package io.sagajdbc.internal.lock;
 
-import io.sagajdbc.internal.journal.Ids;
 import io.sagajdbc.internal.journal.Journal;
-import io.sagajdbc.internal.journal.Sql;
+import io.sagajdbc.internal.journal.JournalSql;
+import io.sagajdbc.internal.support.Ids;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -30,7 +30,7 @@ final class LockTable {
         this.journal = journal;
     }
 
-    void insert(String request, Owner owner, String path, Claim claim) throws SQLException {
+    void insert(String request, Owner owner, String path, LockClaim claim) throws SQLException {
         insert(claim.tableKey(), claim.rows(), request, claim.mode(), owner, path);
     }
 
@@ -45,22 +45,22 @@ final class LockTable {
         for (String row : rows) {
             values.addAll(List.of(table, row, request, mode, owner.run(), owner.sagaId(), owner.home(), ROOT + path));
         }
-        journal.insertIfAbsent(new Sql(
+        journal.insertIfAbsent(new JournalSql(
                 "INSERT INTO {lock} (table_key, row_key, request, lock_mode, run, saga_id, home, scope) VALUES "
                         + String.join(", ", Collections.nCopies(rows.size(), "(?, ?, ?, ?, ?, ?, ?, ?)")),
                 values));
     }
 
     /** Leaves out the locks of {@code request} itself. */
-    List<Holding> holdings(Claim claim, String request) throws SQLException {
+    List<Holding> holdings(LockClaim claim, String request) throws SQLException {
         String columns = "run, saga_id, home, scope, lock_mode";
-        Sql query = Sql.of(
+        JournalSql query = JournalSql.of(
                 "SELECT " + columns + ", MAX(row_key) FROM {lock} WHERE request <> ? AND table_key = ?",
                 request,
                 claim.tableKey());
         if (!claim.isWholeTable()) {
             query = query.append(" AND row_key IN ")
-                    .appendList(Stream.concat(claim.rows().stream(), Stream.of(Claim.WHOLE_TABLE))
+                    .appendList(Stream.concat(claim.rows().stream(), Stream.of(LockClaim.WHOLE_TABLE))
                             .toList());
         }
         return journal.query(
@@ -73,22 +73,22 @@ final class LockTable {
     }
 
     List<Owner> owners() throws SQLException {
-        return journal.query(Sql.of("SELECT DISTINCT run, saga_id, home FROM {lock}"), LockTable::owner);
+        return journal.query(JournalSql.of("SELECT DISTINCT run, saga_id, home FROM {lock}"), LockTable::owner);
     }
 
     List<String> elsewhere(String run) throws SQLException {
         return journal.query(
-                Sql.of("SELECT DISTINCT row_key FROM {lock} WHERE run = ? AND table_key = ?", run, ELSEWHERE),
+                JournalSql.of("SELECT DISTINCT row_key FROM {lock} WHERE run = ? AND table_key = ?", run, ELSEWHERE),
                 row -> row.getString(1));
     }
 
     void withdraw(String run, String request) throws SQLException {
-        journal.update(Sql.of("DELETE FROM {lock} WHERE run = ? AND request = ?", run, request));
+        journal.update(JournalSql.of("DELETE FROM {lock} WHERE run = ? AND request = ?", run, request));
     }
 
     /** Drops the locks of a part of a saga and of all inside it. A path holds no wildcard of LIKE. */
     void drop(String run, String path) throws SQLException {
-        journal.update(Sql.of(
+        journal.update(JournalSql.of(
                 "DELETE FROM {lock} WHERE run = ? AND scope LIKE ? AND table_key <> ?",
                 run,
                 ROOT + path + "%",
@@ -96,7 +96,7 @@ final class LockTable {
     }
 
     void dropAll(String run) throws SQLException {
-        journal.update(Sql.of("DELETE FROM {lock} WHERE run = ?", run));
+        journal.update(JournalSql.of("DELETE FROM {lock} WHERE run = ?", run));
     }
 
     private static Owner owner(ResultSet row) throws SQLException {

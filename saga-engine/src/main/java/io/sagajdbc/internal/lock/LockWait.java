@@ -2,7 +2,7 @@ package io.sagajdbc.internal.lock;
 
 import io.sagajdbc.SagaState;
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.database.Store;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.lock.LockRequest.Blockage;
 import io.sagajdbc.internal.support.Backoff;
 import io.sagajdbc.internal.support.Text;
@@ -11,11 +11,11 @@ import java.sql.SQLTransientException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import org.jspecify.annotations.Nullable;
 
 /** Waits for a request's locks, and gives up as the youngest of a deadlock, for a compensation's sake, or in time. */
 final class LockWait {
@@ -28,23 +28,32 @@ final class LockWait {
 
     private static final int NEAR_THE_FRONT = 3;
 
-    private final Store store;
+    private final LockManager manager;
+    private final SagaRepository repository;
     private final Locker locker;
     private final LockRequest request;
-    private final Patience patience;
-    private final Notices notices;
+    private final WaitLimit patience;
+    private final WaitNotices notices;
     private Set<String> lastRing = Set.of();
     private int stalledReviews;
     /** Several other waits must end first, so there is no use in polling often. */
     private boolean farBack;
 
-    /** Takes as {@code stores} all those in which the saga holds or wants locks, and its home. */
-    LockWait(Store store, List<Store> stores, Locker locker, LockRequest request, Patience patience) {
-        this.store = store;
+    /** Takes as {@code repositories} all those in which the saga holds or wants locks, and its home. */
+    LockWait(
+            LockManager manager,
+            SagaRepository repository,
+            List<SagaRepository> repositories,
+            Locker locker,
+            LockRequest request,
+            WaitLimit patience) {
+        this.manager = manager;
+        this.repository = repository;
         this.locker = locker;
         this.request = request;
         this.patience = patience;
-        this.notices = new Notices(stores, request.asWait(List.of(), false).id());
+        this.notices =
+                new WaitNotices(repositories, request.asWait(List.of(), false).id());
     }
 
     void await(Blockage first) throws SQLException {
@@ -52,7 +61,8 @@ final class LockWait {
         long nextReview = start;
         try (notices) {
             int polls = 0;
-            for (Blockage blockage = first; blockage != null; blockage = retry()) {
+            for (Optional<Blockage> next = Optional.of(first); next.isPresent(); next = request.retry()) {
+                Blockage blockage = next.get();
                 boolean freed = false;
                 if (System.nanoTime() - nextReview >= 0) {
                     freed = review(blockage, polls > 0);
@@ -63,11 +73,6 @@ final class LockWait {
                 }
             }
         }
-    }
-
-    private @Nullable Blockage retry() throws SQLException {
-        Blockage blockage = request.look();
-        return blockage != null ? blockage : request.attempt();
     }
 
     private void pause(Blockage blockage, int polls, Duration waited) throws SQLException {
@@ -94,14 +99,14 @@ final class LockWait {
         boolean compensating = false;
         for (LockTable.Owner owner :
                 blockage.owners().stream().limit(MOST_OWNERS_CHECKED).toList()) {
-            SagaState state = LockRelease.releaseIfOver(store, owner);
-            freed |= LockRelease.isOver(state);
+            SagaState state = manager.releaseIfOver(repository, owner);
+            freed |= LockManager.isOver(state);
             compensating |= state == SagaState.COMPENSATING;
         }
-        Wait own = request.asWait(blockage.blockers(), compensating);
-        Claim claim = blockage.claim();
+        Waiter own = request.asWait(blockage.blockers(), compensating);
+        LockClaim claim = blockage.claim();
         WaitGraph graph =
-                notices.exchange(own, store, new WaitTable.Place(claim.tableKey(), blockage.row(), claim.mode()));
+                notices.exchange(own, repository, new WaitTable.Place(claim.tableKey(), blockage.row(), claim.mode()));
         // The notices are of different moments, so a ring counts when it is seen twice.
         Set<String> ring = graph.ringOfElders(own);
         if (!Collections.disjoint(ring, lastRing)) {
@@ -111,9 +116,9 @@ final class LockWait {
                     "Abort it and run it again on the same thread, where it keeps its priority");
         }
         lastRing = ring;
-        List<Wait> inTheWay = graph.inTheWayOf(own);
+        List<Waiter> inTheWay = graph.inTheWayOf(own);
         farBack = inTheWay.size() > NEAR_THE_FRONT;
-        boolean stalled = compensating || inTheWay.stream().anyMatch(Wait::stalled);
+        boolean stalled = compensating || inTheWay.stream().anyMatch(Waiter::stalled);
         stalledReviews = stalled && patience.holdsRows() ? stalledReviews + 1 : 0;
         if (stalledReviews == STALLED_REVIEWS) {
             throw new RowsNeededException(message(

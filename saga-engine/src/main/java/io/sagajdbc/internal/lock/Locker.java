@@ -1,13 +1,13 @@
 package io.sagajdbc.internal.lock;
 
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.Header;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.model.SagaHeader;
 import java.sql.SQLException;
 import java.util.List;
 
 /** The part of a saga that asks for a lock. */
 public interface Locker {
-    Header saga();
+    SagaHeader saga();
 
     /** The path of its child, branch or named step. */
     String path();
@@ -16,7 +16,7 @@ public interface Locker {
     List<String> otherBranches();
 
     /** Records the saga, so that recovery frees its locks if this JVM dies, and returns its home. */
-    Store ensureRecorded(Store fallback) throws SQLException;
+    SagaRepository ensureRecorded(SagaRepository fallback) throws SQLException;
 
     /** Throws {@code SG002} if it may no longer write; with {@code askJournal}, also if another JVM has seen to that. */
     void checkOpen(boolean askJournal) throws SQLException;

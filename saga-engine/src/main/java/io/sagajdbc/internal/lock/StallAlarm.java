@@ -1,10 +1,9 @@
 package io.sagajdbc.internal.lock;
 
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.support.Threads;
+import io.sagajdbc.internal.journal.SagaRepository;
 import java.util.List;
 import java.util.concurrent.Future;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -14,31 +13,22 @@ import org.jspecify.annotations.Nullable;
  * transaction, which is a deadlock that neither the database nor the graph of waits can see.
  */
 public final class StallAlarm implements AutoCloseable {
-    private static final long PERIOD_MILLIS = 500;
-    private static final ScheduledThreadPoolExecutor TIMER = timer();
+    static final long PERIOD_MILLIS = 500;
 
-    private final Notices notices;
-    private final Wait stall;
+    private final WaitNotices notices;
+    private final Waiter stall;
     private final ReentrantLock lock = new ReentrantLock();
     private @Nullable Future<?> schedule;
     private boolean raised;
     private boolean closed;
 
-    StallAlarm(List<Store> stores, Wait stall) {
-        this.notices = new Notices(stores, stall.id());
+    StallAlarm(List<SagaRepository> repositories, Waiter stall) {
+        this.notices = new WaitNotices(repositories, stall.id());
         this.stall = stall;
     }
 
-    private static ScheduledThreadPoolExecutor timer() {
-        ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, Threads.named("lock-alarm"));
-        timer.setRemoveOnCancelPolicy(true);
-        timer.setKeepAliveTime(PERIOD_MILLIS, TimeUnit.MILLISECONDS);
-        timer.allowCoreThreadTimeOut(true);
-        return timer;
-    }
-
-    void set() {
-        schedule = TIMER.scheduleWithFixedDelay(this::raise, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+    void set(ScheduledExecutorService timer) {
+        schedule = timer.scheduleWithFixedDelay(this::raise, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     private void raise() {

@@ -17,46 +17,46 @@ final class WaitGraph {
     /** Ends the round trips of a copy whose original is gone. */
     private static final int MOST_HOPS = 32;
 
-    private final Map<String, Wait> byId = new HashMap<>();
-    private final Map<String, List<Wait>> byRun = new HashMap<>();
+    private final Map<String, Waiter> byId = new HashMap<>();
+    private final Map<String, List<Waiter>> byRun = new HashMap<>();
 
     WaitGraph(List<WaitTable.Notice> notices) {
         for (WaitTable.Notice notice : notices) {
             add(notice.own());
             notice.beyond().forEach(this::add);
         }
-        for (Wait wait : byId.values()) {
+        for (Waiter wait : byId.values()) {
             byRun.computeIfAbsent(wait.part().run(), unused -> new ArrayList<>())
                     .add(wait);
         }
     }
 
-    private void add(Wait wait) {
+    private void add(Waiter wait) {
         if (wait.hops() <= MOST_HOPS) {
             byId.merge(wait.id(), wait, (known, other) -> known.hops() <= other.hops() ? known : other);
         }
     }
 
     /** The waits that must end before this one can, directly or not. */
-    List<Wait> inTheWayOf(Wait waiter) {
+    List<Waiter> inTheWayOf(Waiter waiter) {
         return reach(waiter, wait -> true);
     }
 
     /** Returns the ids of the older waits that lead back to this one; none unless it is the youngest of a ring. */
-    Set<String> ringOfElders(Wait waiter) {
-        List<Wait> elders = reach(waiter, wait -> wait.isOlderThan(waiter));
+    Set<String> ringOfElders(Waiter waiter) {
+        List<Waiter> elders = reach(waiter, wait -> wait.isOlderThan(waiter));
         return elders.stream()
                 .filter(elder -> elder.blockers().stream().anyMatch(blocker -> blocker.contains(waiter.part())))
-                .map(Wait::id)
+                .map(Waiter::id)
                 .collect(Collectors.toSet());
     }
 
-    private List<Wait> reach(Wait start, Predicate<Wait> passable) {
-        List<Wait> reached = new ArrayList<>(List.of(start));
+    private List<Waiter> reach(Waiter start, Predicate<Waiter> passable) {
+        List<Waiter> reached = new ArrayList<>(List.of(start));
         Set<String> seen = new HashSet<>(Set.of(start.id()));
         for (int next = 0; next < reached.size(); next++) {
-            for (Wait.Part blocker : reached.get(next).blockers()) {
-                for (Wait wait : byRun.getOrDefault(blocker.run(), List.of())) {
+            for (Waiter.Part blocker : reached.get(next).blockers()) {
+                for (Waiter wait : byRun.getOrDefault(blocker.run(), List.of())) {
                     if (blocker.contains(wait.part()) && passable.test(wait) && seen.add(wait.id())) {
                         reached.add(wait);
                     }

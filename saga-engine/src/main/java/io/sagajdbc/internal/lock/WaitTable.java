@@ -1,8 +1,8 @@
 package io.sagajdbc.internal.lock;
 
 import io.sagajdbc.internal.journal.Journal;
-import io.sagajdbc.internal.journal.Json;
-import io.sagajdbc.internal.journal.Sql;
+import io.sagajdbc.internal.journal.JournalSql;
+import io.sagajdbc.internal.model.Json;
 import java.sql.SQLException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +19,7 @@ final class WaitTable {
      *
      * @param beyond the waits in its way that it has learnt of in other databases
      */
-    record Notice(Wait own, @Nullable Place place, List<Wait> beyond) {}
+    record Notice(Waiter own, @Nullable Place place, List<Waiter> beyond) {}
 
     private final Journal journal;
 
@@ -30,36 +30,37 @@ final class WaitTable {
     void publish(Notice notice) throws SQLException {
         String table = notice.place() == null ? null : notice.place().tableKey();
         Object[] values = {table, Json.write(notice), LIFE_MILLIS, notice.own().id()};
-        if (journal.update(Sql.of(
+        if (journal.update(JournalSql.of(
                         "UPDATE {wait} SET table_key = ?, notice = ?, expires_at = {now} + ? WHERE id = ?", values))
                 == 0) {
-            journal.insertIfAbsent(Sql.of(
+            journal.insertIfAbsent(JournalSql.of(
                     "INSERT INTO {wait} (table_key, notice, expires_at, id) VALUES (?, ?, {now} + ?, ?)", values));
         }
     }
 
     void withdraw(String id) throws SQLException {
-        journal.update(Sql.of("DELETE FROM {wait} WHERE id = ?", id));
+        journal.update(JournalSql.of("DELETE FROM {wait} WHERE id = ?", id));
     }
 
     List<Notice> all() throws SQLException {
-        return read(Sql.of(""));
+        return read(JournalSql.of(""));
     }
 
     List<Notice> queuedAt(String tableKey) throws SQLException {
-        return read(Sql.of(" AND table_key = ?", tableKey));
+        return read(JournalSql.of(" AND table_key = ?", tableKey));
     }
 
     void dropLapsed() throws SQLException {
-        for (String id :
-                journal.query(Sql.of("SELECT id FROM {wait} WHERE expires_at <= {now}"), row -> row.getString(1))) {
-            journal.update(Sql.of("DELETE FROM {wait} WHERE id = ? AND expires_at <= {now}", id));
+        for (String id : journal.query(
+                JournalSql.of("SELECT id FROM {wait} WHERE expires_at <= {now}"), row -> row.getString(1))) {
+            journal.update(JournalSql.of("DELETE FROM {wait} WHERE id = ? AND expires_at <= {now}", id));
         }
     }
 
-    private List<Notice> read(Sql condition) throws SQLException {
+    private List<Notice> read(JournalSql condition) throws SQLException {
         return journal.query(
-                Sql.of("SELECT notice FROM {wait} WHERE expires_at > {now}").append(condition),
+                JournalSql.of("SELECT notice FROM {wait} WHERE expires_at > {now}")
+                        .append(condition),
                 row -> Json.read(row.getString(1), Notice.class));
     }
 }

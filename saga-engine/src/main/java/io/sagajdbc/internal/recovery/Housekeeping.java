@@ -1,30 +1,46 @@
 package io.sagajdbc.internal.recovery;
 
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.lock.LockRelease;
+import io.sagajdbc.internal.execution.ExecutionContext;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.settings.Setting;
-import java.sql.SQLException;
+import io.sagajdbc.internal.support.Deadline;
+import io.sagajdbc.internal.support.SqlAction;
 import java.time.Duration;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** Decides when a watcher purges. */
+/** Purges a database now and then, on a thread of its own. */
 final class Housekeeping {
     private static final Duration SOONEST = Duration.ofSeconds(1);
     private static final Duration LATEST = Duration.ofSeconds(30);
 
-    private volatile long nextNanos = System.nanoTime() + SOONEST.toNanos();
+    private final ExecutionContext context;
+    private Deadline next = Deadline.in(SOONEST);
+    private @Nullable Thread running;
 
-    boolean isDue() {
-        return System.nanoTime() - nextNanos >= 0;
+    Housekeeping(ExecutionContext context) {
+        this.context = context;
     }
 
-    void run(Store store) throws SQLException {
-        Duration retention = store.settings().duration(Setting.RETENTION);
-        nextNanos = System.nanoTime() + Math.max(SOONEST.toNanos(), Math.min(retention.toNanos(), LATEST.toNanos()));
-        if (store.settings().is(Setting.RECOVER, "true")) {
-            Purger purger = new Purger(store);
-            purger.purge(retention, count -> {});
-            purger.sweepGuests(retention, false);
-            LockRelease.sweep(store);
+    /** {@code runner} runs the work, and deals with its failure. */
+    void startIfDue(SagaRepository repository, Consumer<SqlAction> runner) {
+        if (!next.hasPassed()
+                || (running != null && running.isAlive())
+                || !repository.settings().is(Setting.RECOVER, "true")) {
+            return;
         }
+        Duration retention = repository.settings().duration(Setting.RETENTION);
+        next = Deadline.in(
+                Duration.ofNanos(Math.max(SOONEST.toNanos(), Math.min(retention.toNanos(), LATEST.toNanos()))));
+        running = context.environment()
+                .threads()
+                .start(
+                        "purge",
+                        () -> runner.accept(() -> {
+                            Purger purger = new Purger(context, repository);
+                            purger.purge(retention, count -> {});
+                            purger.sweepGuests(retention, false);
+                            context.locks().sweep(repository);
+                        }));
     }
 }

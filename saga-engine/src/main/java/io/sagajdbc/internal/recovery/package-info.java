@@ -1,4 +1,4 @@
-/** Compensation, and the loop that finds the sagas which need it. */
+/** The scan of each database, and what follows from it: claims, timeouts, resumption and purging. */
 @NullMarked
 package io.sagajdbc.internal.recovery;
 

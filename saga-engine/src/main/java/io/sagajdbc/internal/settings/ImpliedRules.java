@@ -9,26 +9,24 @@ import java.util.concurrent.CopyOnWriteArrayList;
 
 /** Conflict rules that a framework has worked out from its mappings, after its connections were already open. */
 public final class ImpliedRules {
-    private static final List<Map<String, String>> ALL = new CopyOnWriteArrayList<>();
+    private final List<Map<String, String>> layers = new CopyOnWriteArrayList<>();
 
     /** Every step asks, and an application may have hundreds of entities. */
-    private static volatile Merged last = new Merged(List.of(), Map.of(), Map.of());
-
-    private ImpliedRules() {}
+    private volatile Merged last = new Merged(List.of(), Map.of(), Map.of());
 
     /** Takes rules by {@code table} or {@code table.column}. The action that is returned withdraws them. */
-    public static Runnable add(Map<String, String> rules) {
+    public Runnable add(Map<String, String> rules) {
         Map<String, String> added = Rules.parse(rules).toMap();
-        ALL.add(added);
-        return () -> ALL.remove(added);
+        layers.add(added);
+        return () -> layers.remove(added);
     }
 
     /** Adds the implied rules for the columns and tables that the user's own rules do not name. */
-    public static Map<String, String> under(Map<String, String> own) {
-        if (ALL.isEmpty()) {
+    public Map<String, String> under(Map<String, String> own) {
+        if (layers.isEmpty()) {
             return own;
         }
-        List<Map<String, String>> all = List.copyOf(ALL);
+        List<Map<String, String>> all = List.copyOf(layers);
         Merged known = last;
         if (!known.implied().equals(all) || !known.own().equals(own)) {
             known = new Merged(all, own, merge(all, own));

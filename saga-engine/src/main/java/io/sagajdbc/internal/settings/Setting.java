@@ -9,6 +9,7 @@ import java.util.function.Consumer;
 public enum Setting {
     ALLOW("saga.allow", "", value -> {}),
     BIND("saga.bind", "thread", oneOf("thread", "connection")),
+    GRACE("saga.grace", "10s", atLeast(Duration.ZERO)),
     JOURNAL("saga.journal", "", value -> {}),
     LEASE("saga.lease", "30s", atLeast(Duration.ofMillis(100))),
     LOCK_TIMEOUT("saga.lock.timeout", "30s", atLeast(Duration.ZERO)),

@@ -23,6 +23,7 @@ public final class Settings {
     public static final String RULE_PREFIX = "saga.rule.";
 
     private static final int TYPO_DISTANCE = 2;
+    private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
     private static final Map<String, Setting> BY_KEY =
             Stream.of(Setting.values()).collect(Collectors.toUnmodifiableMap(Setting::key, setting -> setting));
     private static final Map<String, String> ENVIRONMENT = fromEnvironment(System.getenv());
@@ -161,6 +162,11 @@ public final class Settings {
 
     public Duration duration(Setting setting) {
         return Durations.parse(text(setting));
+    }
+
+    /** How long a queue of the engine's own may stand still before a thread in it gives up. */
+    public Duration patience() {
+        return Collections.max(List.of(duration(Setting.WAIT), LEAST_PATIENCE));
     }
 
     /** Splits a comma-separated value. */

@@ -15,12 +15,6 @@ public record Backoff(Duration first, Duration longest) {
 
     /** Waits out the delay. Returns false, and keeps the flag, if the thread is interrupted. */
     public boolean pause(int failures) {
-        try {
-            Thread.sleep(after(failures).toMillis());
-            return true;
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            return false;
-        }
+        return Interrupts.sleep(after(failures));
     }
 }

@@ -1,13 +1,12 @@
 package io.sagajdbc.internal.support;
 
 import java.sql.SQLException;
-import org.jspecify.annotations.Nullable;
 
 /** Named places at which a test can stop, fail or kill the engine. They do nothing until a test sets a hook. */
 public enum FaultPoint {
     SCHEMA_STATEMENT_RUN,
     BEFORE_STEP_RECORD,
-    /** The record is written and the header locked, but nothing is committed. */
+    /** The record is written and the header locked. It is not passed where the commit is sent with the record. */
     BEFORE_STEP_COMMIT,
     AFTER_STEP_COMMIT,
     BEFORE_END,
@@ -24,24 +23,6 @@ public enum FaultPoint {
     BEFORE_LEASE_RENEWAL,
     /** The headers are locked, and nothing is deleted yet. */
     BEFORE_PURGE_DELETE;
-
-    private static volatile @Nullable Hook hook;
-
-    public static void setHook(@Nullable Hook newHook) {
-        hook = newHook;
-    }
-
-    /** While a test is watching, a step's record and its commit are sent apart, so that it can get between them. */
-    public static boolean watched() {
-        return hook != null;
-    }
-
-    public void pass() throws SQLException {
-        Hook current = hook;
-        if (current != null) {
-            current.at(this);
-        }
-    }
 
     /** Runs in the thread that passes a point. */
     @FunctionalInterface

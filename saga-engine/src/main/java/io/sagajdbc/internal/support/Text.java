@@ -4,6 +4,7 @@ import io.sagajdbc.internal.SqlStates;
 import java.sql.SQLException;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Makes users' text safe to put in a message or a log line. */
@@ -41,22 +42,29 @@ public final class Text {
 
     /** Names a failure without its message where that is a database's, since those quote row values. */
     public static String describe(Throwable failure) {
-        Throwable cause = failure;
-        for (int depth = 0; cause != null && depth < 20; depth++, cause = cause.getCause()) {
-            if (cause instanceof SQLException sql) {
-                String state = Objects.requireNonNullElse(sql.getSQLState(), "unknown");
-                boolean aboutSchemaOrServer =
-                        Stream.of("SG", "08", "28", "42", "3D", "53", "57").anyMatch(state::startsWith);
-                return aboutSchemaOrServer
-                        ? printable(String.valueOf(sql.getMessage())
-                                .lines()
-                                .findFirst()
-                                .orElse(state))
-                        : sql.getClass().getSimpleName() + " with SQLState " + printable(state)
-                                + (sql.getErrorCode() == 0 ? "" : " and error code " + sql.getErrorCode());
-            }
+        SQLException sql = causeOf(failure, SQLException.class).orElse(null);
+        if (sql == null) {
+            return printable(failure.toString());
         }
-        return printable(failure.toString());
+        String state = Objects.requireNonNullElse(sql.getSQLState(), "unknown");
+        if (Stream.of("SG", Interrupts.STATE, "08", "28", "42", "3D", "53", "57")
+                .anyMatch(state::startsWith)) {
+            return printable(
+                    String.valueOf(sql.getMessage()).lines().findFirst().orElse(state));
+        } else if (causeOf(sql, InterruptedException.class).isPresent()) {
+            return "the thread was interrupted";
+        }
+        return sql.getClass().getSimpleName() + " with SQLState " + printable(state)
+                + (sql.getErrorCode() == 0 ? "" : " and error code " + sql.getErrorCode());
+    }
+
+    /** Returns the failure itself or the first of its causes that is of that type. */
+    public static <T extends Throwable> Optional<T> causeOf(Throwable failure, Class<T> type) {
+        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                .limit(20)
+                .filter(type::isInstance)
+                .map(type::cast)
+                .findFirst();
     }
 
     /** Checks a name or an id that will be stored and looked up. */

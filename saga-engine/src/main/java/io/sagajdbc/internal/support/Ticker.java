@@ -12,18 +12,20 @@ public final class Ticker {
     private static final Logger LOG = LoggerFactory.getLogger(Ticker.class);
     private static final Duration AFTER_FAILURE = Duration.ofSeconds(1);
 
+    private final Threads threads;
     private final String job;
     private final Semaphore wakeUps = new Semaphore(0);
 
     private volatile boolean running = true;
 
-    public Ticker(String job) {
+    public Ticker(Threads threads, String job) {
+        this.threads = threads;
         this.job = job;
     }
 
     /** The tick returns the time until the next. */
     public void start(Duration firstDelay, Supplier<Duration> tick) {
-        Threads.named(job).newThread(() -> loop(firstDelay, tick)).start();
+        threads.start(job, () -> loop(firstDelay, tick));
     }
 
     private void loop(Duration firstDelay, Supplier<Duration> tick) {
@@ -36,7 +38,7 @@ public final class Ticker {
                 delay = running ? tick.get() : delay;
             } catch (InterruptedException e) {
                 LOG.debug("The {} thread ignores an interrupt; Sagas.shutdown stops it", job);
-            } catch (RuntimeException | OutOfMemoryError e) {
+            } catch (RuntimeException | Error e) {
                 LOG.error("The {} thread failed, and goes on", job, e);
                 delay = AFTER_FAILURE;
             }

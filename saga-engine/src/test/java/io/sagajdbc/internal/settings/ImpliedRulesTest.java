@@ -6,17 +6,19 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class ImpliedRulesTest {
+    private final ImpliedRules implied = new ImpliedRules();
+
     @Test
     void theUsersOwnRuleForTheSameColumnOrTableWins() {
-        Runnable withdraw = ImpliedRules.add(Map.of("Orders.Version", "version", "id_block", "ignore"));
+        Runnable withdraw = implied.add(Map.of("Orders.Version", "version", "id_block", "ignore"));
         try {
-            assertThat(ImpliedRules.under(Map.of("orders", "keep")))
+            assertThat(implied.under(Map.of("orders", "keep")))
                     .isEqualTo(Map.of("orders", "keep", "orders.version", "version", "id_block", "ignore"));
             Map<String, String> own = Map.of("*.version", "park", "id_block.*", "park");
-            assertThat(ImpliedRules.under(own)).isEqualTo(own);
+            assertThat(implied.under(own)).isEqualTo(own);
         } finally {
             withdraw.run();
         }
-        assertThat(ImpliedRules.under(Map.of())).isEmpty();
+        assertThat(implied.under(Map.of())).isEmpty();
     }
 }

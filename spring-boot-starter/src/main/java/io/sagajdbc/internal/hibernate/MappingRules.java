@@ -1,6 +1,6 @@
 package io.sagajdbc.internal.hibernate;
 
-import io.sagajdbc.internal.settings.ImpliedRules;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -75,7 +75,10 @@ public final class MappingRules implements Integrator {
 
         @Override
         public void sessionFactoryCreated(SessionFactory factory) {
-            withdraw = ImpliedRules.add(rulesOf(Objects.requireNonNull(metadata), (SessionFactoryImplementor) factory));
+            withdraw = SagaRuntime.getDefault()
+                    .context()
+                    .impliedRules()
+                    .add(rulesOf(Objects.requireNonNull(metadata), (SessionFactoryImplementor) factory));
             // The boot model is large, and Hibernate lets go of it now.
             metadata = null;
         }

@@ -15,7 +15,7 @@ import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.SagaSuspendedException;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -129,7 +129,7 @@ class GuideTest extends SagaTestBase {
                 });
         assertThatThrownBy(() -> approval.run("s", "")).isInstanceOf(SagaSuspendedException.class);
         Sagas.signal("s", "approval", "yes");
-        JournalClock.advance(Duration.ofDays(1));
+        SagaRuntime.getDefault().environment().clock().advance(Duration.ofDays(1));
         awaitState("s", SagaState.COMPLETED);
         assertThat(approval.run("s", "")).isEqualTo("yes");
     }

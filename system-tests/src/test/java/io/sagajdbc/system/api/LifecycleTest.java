@@ -10,8 +10,7 @@ import io.sagajdbc.SagaOptions;
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testjvm.Await;
@@ -84,7 +83,7 @@ class LifecycleTest extends SagaTestBase {
             Bank.add(connection, 1, 5);
             connection.setAutoCommit(false);
             Bank.add(connection, 2, 5);
-            FaultPoint.setHook(point -> {
+            SagaRuntime.getDefault().environment().setFaultHook(point -> {
                 if (point == FaultPoint.BEFORE_STEP_RECORD) {
                     bank.database.execute("DELETE FROM saga_log", "DELETE FROM saga_state");
                 }
@@ -124,9 +123,9 @@ class LifecycleTest extends SagaTestBase {
     void aTimeoutIsEnforcedOnTheDatabasesClock() throws Exception {
         try (SagaScope saga = Sagas.begin(SagaOptions.named("slow").timeout(Duration.ofMinutes(10)))) {
             bank.add(1, 5);
-            JournalClock.advance(Duration.ofMinutes(9));
+            SagaRuntime.getDefault().environment().clock().advance(Duration.ofMinutes(9));
             bank.add(2, 5);
-            JournalClock.advance(Duration.ofMinutes(2));
+            SagaRuntime.getDefault().environment().clock().advance(Duration.ofMinutes(2));
             assertFails("SG002", () -> bank.add(3, 5)).hasMessageContaining("timed out");
             awaitState(saga.id(), SagaState.COMPENSATED);
             assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
@@ -154,7 +153,7 @@ class LifecycleTest extends SagaTestBase {
         bank.run("SAGA DETACH");
         assertThat(bank.balances()).containsExactly("101", "100", "101");
 
-        JournalClock.advance(Duration.ofHours(2));
+        SagaRuntime.getDefault().environment().clock().advance(Duration.ofHours(2));
         awaitState(id, SagaState.COMPENSATED);
         assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
         assertFails("SG002", () -> bank.run("SAGA ATTACH ?", id));
@@ -256,7 +255,11 @@ class LifecycleTest extends SagaTestBase {
                 bank.add(1, 5);
             }
             bank.database.execute("DROP TABLE saga_meta", "DROP TABLE saga_state", "DROP TABLE saga_log");
-            Await.until(() -> assertThat(Databases.of(bank.pool).isOpen()).isFalse());
+            Await.until(() -> assertThat(SagaRuntime.getDefault()
+                            .databases()
+                            .behind(bank.pool)
+                            .isOpen())
+                    .isFalse());
         }
         assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
     }

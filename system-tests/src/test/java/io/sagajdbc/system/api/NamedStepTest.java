@@ -11,7 +11,7 @@ import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
 import io.sagajdbc.StepFailedException;
-import io.sagajdbc.internal.recovery.Handlers;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import java.io.IOException;
 import java.sql.Connection;
@@ -153,7 +153,7 @@ class NamedStepTest extends SagaTestBase {
     void recoveryWaitsForAJvmThatHasTheHandler() throws Exception {
         SagaScope saga = Sagas.begin("trip");
         Sagas.step("pay", String.class, () -> "c", refund);
-        Handlers.unregister("refund");
+        SagaRuntime.getDefault().handlers().unregister("refund");
         assertFails("SG003", saga::abort).hasMessageContaining("'refund'");
         assertThat(stateOf(saga.id())).isEqualTo(SagaState.COMPENSATING);
 

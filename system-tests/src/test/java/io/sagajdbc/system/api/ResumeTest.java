@@ -13,8 +13,7 @@ import io.sagajdbc.SagaState;
 import io.sagajdbc.SagaSuspendedException;
 import io.sagajdbc.Sagas;
 import io.sagajdbc.StepFailedException;
-import io.sagajdbc.internal.engine.Definitions;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testjvm.Await;
 import java.math.BigDecimal;
@@ -208,7 +207,7 @@ class ResumeTest extends SagaTestBase {
     void aJvmWithAnotherVersionLeavesTheSagaAlone() throws Exception {
         SagaDefinition<String, String> saga = define(Recovery.FORWARD, input -> {
             add("one", 1);
-            Definitions.unregister("resumed", 1);
+            SagaRuntime.getDefault().code().unregister("resumed", 1);
             crashOnce();
             return "done";
         });
@@ -239,11 +238,11 @@ class ResumeTest extends SagaTestBase {
         Sagas.recover(bank.pool);
         assertThat(reasonOf("s")).isEqualTo("it sleeps");
 
-        JournalClock.advance(Duration.ofHours(25));
+        SagaRuntime.getDefault().environment().clock().advance(Duration.ofHours(25));
         Await.until(() -> assertThat(reasonOf("s")).contains("'approval'"));
         Sagas.signal("s", "approval", "late");
         Await.until(() -> assertThat(reasonOf("s")).contains("'never'"));
-        JournalClock.advance(Duration.ofDays(4));
+        SagaRuntime.getDefault().environment().clock().advance(Duration.ofDays(4));
         awaitState("s", SagaState.COMPLETED);
         assertThat(saga.run("s", "")).isEqualTo("early, late, timed out");
         assertThat(calls).containsExactly("one", "two");

@@ -6,9 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.sagajdbc.SagaException;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.engine.Binding;
-import io.sagajdbc.internal.journal.JournalClock;
-import io.sagajdbc.internal.support.FaultPoint;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.internal.testjvm.Await;
 import java.sql.SQLException;
@@ -33,12 +31,12 @@ public abstract class SagaTestBase {
 
     @AfterEach
     void closeBank() {
-        FaultPoint.setHook(null);
+        SagaRuntime.getDefault().environment().setFaultHook(null);
         boolean leaked = Sagas.currentId().isPresent();
-        Binding.ofThread().abandon();
+        SagaRuntime.getDefault().context().binding().abandon();
         executor.shutdownNow();
         Sagas.shutdown(Duration.ZERO);
-        JournalClock.reset();
+        SagaRuntime.getDefault().environment().clock().reset();
         bank.close();
         assertThat(leaked).as("a saga is still bound to the test's thread").isFalse();
     }

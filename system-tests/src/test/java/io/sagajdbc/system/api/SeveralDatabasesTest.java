@@ -11,7 +11,7 @@ import io.sagajdbc.SagaOptions;
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
@@ -68,7 +68,7 @@ class SeveralDatabasesTest extends SagaTestBase {
     @OnEngines({POSTGRESQL, MYSQL})
     void aRemoteStepThatFailedAfterItsEntryAtHomeRunsAgainOnResume() throws Exception {
         AtomicBoolean crashes = new AtomicBoolean(true);
-        FaultPoint.setHook(point -> {
+        SagaRuntime.getDefault().environment().setFaultHook(point -> {
             if (point == FaultPoint.BEFORE_STEP_COMMIT && crashes.getAndSet(false)) {
                 crash();
             }
@@ -92,7 +92,7 @@ class SeveralDatabasesTest extends SagaTestBase {
             other.add(1, 1);
             saga.end();
         }
-        JournalClock.advance(Duration.ofDays(8));
+        SagaRuntime.getDefault().environment().clock().advance(Duration.ofDays(8));
         for (Bank each : List.of(bank, other)) {
             Sagas.shutdown(Duration.ZERO);
             Sagas.recover(each.pool);

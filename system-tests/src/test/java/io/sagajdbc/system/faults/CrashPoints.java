@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.sagajdbc.SagaDefinition;
 import io.sagajdbc.SagaOptions;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testjvm.Await;
 import io.sagajdbc.internal.testwire.Wire;
 import java.sql.SQLException;
@@ -95,7 +95,7 @@ final class CrashPoints {
         }
         Await.until(() -> {
             // Skips the back-off after a failed try.
-            JournalClock.advance(Duration.ofSeconds(10));
+            SagaRuntime.getDefault().environment().clock().advance(Duration.ofSeconds(10));
             Sagas.recover(stage.home, stage.second);
             String state = stage.state();
             assertThat(state == null || state.matches("(?s)(COMPLETED|COMPENSATED|PARKED).*"))

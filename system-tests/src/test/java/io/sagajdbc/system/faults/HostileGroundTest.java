@@ -8,14 +8,15 @@ import com.zaxxer.hikari.HikariDataSource;
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.database.Link;
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.Audit;
-import io.sagajdbc.internal.journal.Detail;
-import io.sagajdbc.internal.recovery.Operator;
-import io.sagajdbc.internal.recovery.Outcome;
-import io.sagajdbc.internal.recovery.UndoObserver;
+import io.sagajdbc.internal.compensation.CompensationOutcome;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.connection.EngineConnection;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.model.StateDetail;
+import io.sagajdbc.internal.runtime.SagaOperator;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.system.api.Bank;
@@ -56,7 +57,7 @@ class HostileGroundTest extends SagaTestBase {
                     .hasMessageContaining("sagactl schema")
                     .hasMessageNotContaining("hush-hush");
 
-            Databases.of(bank.pool).open();
+            SagaRuntime.getDefault().databases().behind(bank.pool).open();
             for (String table : List.of("saga_meta", "saga_lease", "saga_state")) {
                 database.execute("GRANT SELECT, INSERT, UPDATE, DELETE ON " + table + " TO " + user);
             }
@@ -100,16 +101,19 @@ class HostileGroundTest extends SagaTestBase {
     @OnEngines(H2)
     void aFullPoolOfOurOwnPutsTheAbortOffAndSaysWhy() throws Exception {
         SagaScope saga = Sagas.begin("starved");
-        bank.add(1, 1);
-        Store store = Databases.of(bank.pool).open();
-        List<Link> taken = new ArrayList<>();
+        SagaRepository store;
+        try (Connection connection = bank.database.connectSaga("saga.wait=1s")) {
+            Bank.add(connection, 1, 1);
+            store = DatabaseHandle.behind(connection).open();
+        }
+        List<EngineConnection> taken = new ArrayList<>();
         try {
-            while (taken.size() < 10) {
-                taken.add(store.link());
+            while (taken.size() < 9) {
+                taken.add(store.database().borrow());
             }
             assertFails("SG003", saga::abort).hasMessageContaining("saga.pool");
         } finally {
-            taken.forEach(Link::close);
+            taken.forEach(EngineConnection::close);
         }
         awaitState(saga.id(), SagaState.COMPENSATED);
         assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
@@ -118,8 +122,9 @@ class HostileGroundTest extends SagaTestBase {
     @OnEngines(POSTGRESQL)
     void aFullPoolOfOurOwnHidesNoNewCascade() throws Exception {
         bank.database.execute("CREATE TABLE card (id INT PRIMARY KEY, account INT)", "INSERT INTO card VALUES (1, 1)");
-        Store store = Databases.of(bank.pool).open();
-        List<Link> taken = new ArrayList<>();
+        SagaRepository store =
+                SagaRuntime.getDefault().databases().behind(bank.pool).open();
+        List<EngineConnection> taken = new ArrayList<>();
         try (Connection connection = bank.pool.getConnection();
                 SagaScope unused = Sagas.begin("starved")) {
             connection.setTransactionIsolation(Connection.TRANSACTION_REPEATABLE_READ);
@@ -128,12 +133,12 @@ class HostileGroundTest extends SagaTestBase {
             bank.database.execute(
                     "ALTER TABLE card ADD FOREIGN KEY (account) REFERENCES account (id) ON DELETE CASCADE");
             try {
-                while (taken.size() < 10) {
-                    taken.add(store.link());
+                while (taken.size() < 9) {
+                    taken.add(store.database().borrow());
                 }
                 Bank.update(connection, "DELETE FROM account WHERE id = 1");
             } finally {
-                taken.forEach(Link::close);
+                taken.forEach(EngineConnection::close);
             }
             connection.commit();
         }
@@ -183,11 +188,15 @@ class HostileGroundTest extends SagaTestBase {
         assertThat(bank.database.rows("SELECT name FROM saga_state WHERE state = 'PARKED'"))
                 .containsExactlyInAnyOrderElementsOf(damage.keySet());
 
-        Operator operator =
-                new Operator(Databases.of(bank.pool).open(), Audit.Actor.application(), UndoObserver.NONE, false);
+        SagaOperator operator = new SagaOperator(
+                SagaRuntime.getDefault().context(),
+                SagaRuntime.getDefault().databases().behind(bank.pool).open(),
+                AuditTable.Actor.application(),
+                UndoObserver.NONE,
+                false);
         for (String id : bank.database.rows("SELECT id FROM saga_state WHERE state = 'PARKED'")) {
-            if (operator.resolve(id, Detail.Choice.SKIP).kind() == Outcome.Kind.PARKED) {
-                operator.resolve(id, Detail.Choice.SKIP);
+            if (operator.resolve(id, StateDetail.Choice.SKIP).kind() == CompensationOutcome.Kind.PARKED) {
+                operator.resolve(id, StateDetail.Choice.SKIP);
             }
             assertThat(stateOf(id)).isEqualTo(SagaState.COMPENSATED);
         }

@@ -14,18 +14,14 @@ import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.SagaSuspendedException;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.database.Lease;
-import io.sagajdbc.internal.engine.Engine;
-import io.sagajdbc.internal.engine.Participant;
-import io.sagajdbc.internal.journal.Audit;
-import io.sagajdbc.internal.journal.Detail;
-import io.sagajdbc.internal.journal.JournalClock;
-import io.sagajdbc.internal.recovery.Operator;
-import io.sagajdbc.internal.recovery.Outcome;
-import io.sagajdbc.internal.recovery.Recoveries;
-import io.sagajdbc.internal.recovery.UndoObserver;
+import io.sagajdbc.internal.compensation.CompensationOutcome;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.execution.Participant;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.model.StateDetail;
+import io.sagajdbc.internal.runtime.SagaOperator;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testjvm.Await;
@@ -65,8 +61,13 @@ class NeverStuckTest extends SagaTestBase {
         }
     }
 
-    private Outcome.Kind resolve(Detail.Choice choice) throws SQLException {
-        return new Operator(Databases.of(bank.pool).open(), Audit.Actor.application(), UndoObserver.NONE, false)
+    private CompensationOutcome.Kind resolve(StateDetail.Choice choice) throws SQLException {
+        return new SagaOperator(
+                        SagaRuntime.getDefault().context(),
+                        SagaRuntime.getDefault().databases().behind(bank.pool).open(),
+                        AuditTable.Actor.application(),
+                        UndoObserver.NONE,
+                        false)
                 .resolve("s", choice)
                 .kind();
     }
@@ -78,7 +79,7 @@ class NeverStuckTest extends SagaTestBase {
     @OnEngines(H2)
     void anErrorWhileResumingLeavesTheSagaToTheNextTry() throws Exception {
         AtomicBoolean armed = new AtomicBoolean(true);
-        FaultPoint.setHook(point -> {
+        SagaRuntime.getDefault().environment().setFaultHook(point -> {
             if (point == FaultPoint.AFTER_CLAIM && armed.getAndSet(false)) {
                 throw new OutOfMemoryError("staged");
             }
@@ -148,8 +149,12 @@ class NeverStuckTest extends SagaTestBase {
             return input;
         });
         assertThatThrownBy(() -> saga.run("s", "")).isInstanceOf(SagaSuspendedException.class);
-        Recoveries.wantAbort(bank.database.rows("SELECT run FROM saga_state").get(0));
-        JournalClock.advance(Duration.ofDays(2));
+        SagaRuntime.getDefault()
+                .context()
+                .compensations()
+                .abortsWanted()
+                .add(bank.database.rows("SELECT run FROM saga_state").get(0));
+        SagaRuntime.getDefault().environment().clock().advance(Duration.ofDays(2));
         awaitState("s", SagaState.COMPENSATED);
     }
 
@@ -183,8 +188,8 @@ class NeverStuckTest extends SagaTestBase {
             bank.database.execute("UPDATE account SET status = 'theirs'");
             assertFails("SG003", child::abort);
         }
-        assertThat(resolve(Detail.Choice.KEEP)).isEqualTo(Outcome.Kind.PARKED);
-        assertThat(resolve(Detail.Choice.RESTORE)).isEqualTo(Outcome.Kind.DONE);
+        assertThat(resolve(StateDetail.Choice.KEEP)).isEqualTo(CompensationOutcome.Kind.PARKED);
+        assertThat(resolve(StateDetail.Choice.RESTORE)).isEqualTo(CompensationOutcome.Kind.DONE);
         assertThat(stateOf("s")).isEqualTo(SagaState.COMPLETED);
         assertThat(bank.statuses()).containsExactly("new", "theirs", "theirs");
     }
@@ -197,8 +202,8 @@ class NeverStuckTest extends SagaTestBase {
         });
         assertThatThrownBy(() -> saga.run("s", "")).isInstanceOf(IllegalStateException.class);
         assertFails("SG005", () -> Sagas.abort("s"));
-        assertFails("SG005", () -> resolve(Detail.Choice.RESTORE));
-        assertThat(resolve(Detail.Choice.KEEP)).isEqualTo(Outcome.Kind.DONE);
+        assertFails("SG005", () -> resolve(StateDetail.Choice.RESTORE));
+        assertThat(resolve(StateDetail.Choice.KEEP)).isEqualTo(CompensationOutcome.Kind.DONE);
         assertThat(stateOf("s")).isEqualTo(SagaState.COMPLETED);
     }
 
@@ -219,10 +224,11 @@ class NeverStuckTest extends SagaTestBase {
         try (SagaScope saga = Sagas.begin("staying");
                 Connection leaving = DriverManager.getConnection(bank.database.sagaUrl("saga.wait=1s"))) {
             bank.add(1, 1);
-            Database handle = Participant.behind(leaving).database();
+            DatabaseHandle handle = Participant.behind(leaving).database();
             handle.open();
-            Engine.shutdown(Duration.ZERO, Set.of(handle));
-            assertThat(bank.database.rows("SELECT owner FROM saga_lease")).containsExactly(Lease.owner());
+            SagaRuntime.getDefault().shutdown(Duration.ZERO, Set.of(handle));
+            assertThat(bank.database.rows("SELECT owner FROM saga_lease"))
+                    .containsExactly(SagaRuntime.getDefault().environment().ownerId());
             saga.end();
         }
     }

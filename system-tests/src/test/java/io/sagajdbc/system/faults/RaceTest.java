@@ -7,14 +7,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.sagajdbc.SagaOptions;
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.Audit;
-import io.sagajdbc.internal.journal.JournalClock;
-import io.sagajdbc.internal.recovery.Operator;
-import io.sagajdbc.internal.recovery.Outcome;
+import io.sagajdbc.internal.compensation.CompensationOutcome;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.recovery.Purger;
-import io.sagajdbc.internal.recovery.UndoObserver;
+import io.sagajdbc.internal.runtime.SagaOperator;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestEngine;
@@ -33,6 +32,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.CyclicBarrier;
@@ -52,7 +52,7 @@ class RaceTest extends SagaTestBase {
     /** Runs the action the first time that any thread passes the point. */
     private static void onceAt(FaultPoint where, Callable<?> action) {
         AtomicBoolean armed = new AtomicBoolean(true);
-        FaultPoint.setHook(point -> {
+        SagaRuntime.getDefault().environment().setFaultHook(point -> {
             if (point == where && armed.getAndSet(false)) {
                 try {
                     action.call();
@@ -128,7 +128,37 @@ class RaceTest extends SagaTestBase {
         return bank.balances();
     }
 
-    @OnEngines({H2, POSTGRESQL, MYSQL, MARIADB})
+    /** PostgreSQL gets the record and the commit in one round trip, so a deferred trigger holds the step between the two. */
+    @OnEngines(POSTGRESQL)
+    void anAbortDuringAStepsPipelinedCommitWaitsAndUndoesIt() throws Exception {
+        CompletableFuture<String> id = new CompletableFuture<>();
+        try (Connection gate = bank.database.connect()) {
+            bank.database.execute(
+                    "CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NEW; END'",
+                    "CREATE CONSTRAINT TRIGGER hold AFTER UPDATE ON account INITIALLY DEFERRED FOR EACH ROW WHEN (NEW.id = 2) EXECUTE FUNCTION hold()");
+            Bank.update(gate, "SELECT pg_advisory_lock(1)");
+            Future<Integer> step = executor.submit(() -> {
+                try (SagaScope saga = Sagas.begin("raced")) {
+                    bank.add(1, 1);
+                    id.complete(saga.id());
+                    return bank.add(2, 1);
+                }
+            });
+            awaitLockWait();
+            Future<?> abort = abortElsewhere(id.get());
+            Await.until(
+                    () -> assertThat(bank.database.rows("SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+                                    + " AND datname = current_database() AND query LIKE 'UPDATE %saga_state%'"))
+                            .isNotEmpty());
+            Bank.update(gate, "SELECT pg_advisory_unlock(1)");
+
+            assertThat(step.get()).isEqualTo(1);
+            abort.get();
+        }
+        assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
+    }
+
+    @OnEngines({H2, MYSQL, MARIADB})
     void anAbortDuringAStepsCommitWaitsAndUndoesIt() throws Exception {
         try (Connection connection = bank.database.connectSaga()) {
             abortDuringAStepsCommit(connection);
@@ -182,7 +212,7 @@ class RaceTest extends SagaTestBase {
         SagaScope saga = Sagas.begin(SagaOptions.named("raced").timeout(Duration.ofMinutes(10)));
         bank.add(1, 1);
         onceAt(FaultPoint.BEFORE_END, () -> {
-            JournalClock.advance(Duration.ofMinutes(11));
+            SagaRuntime.getDefault().environment().clock().advance(Duration.ofMinutes(11));
             return null;
         });
         assertFails("SG002", saga::end).hasMessageContaining("timed out");
@@ -250,14 +280,16 @@ class RaceTest extends SagaTestBase {
     @OnEngines({H2, POSTGRESQL, MYSQL, MARIADB})
     void anUndoThatMeetsThePurgeFindsNothingAndChangesNothing() throws Exception {
         String id = completedSaga();
-        Store store = Databases.of(bank.pool).open();
-        AtomicReference<Future<Outcome>> undo = new AtomicReference<>();
+        SagaRepository store =
+                SagaRuntime.getDefault().databases().behind(bank.pool).open();
+        AtomicReference<Future<CompensationOutcome>> undo = new AtomicReference<>();
         onceAt(FaultPoint.BEFORE_PURGE_DELETE, () -> {
             undo.set(executor.submit(() -> operator(store).undo(id)));
             awaitLockWait();
             return null;
         });
-        assertThat(new Purger(store).purge(Duration.ZERO, count -> {})).isEqualTo(1);
+        assertThat(new Purger(SagaRuntime.getDefault().context(), store).purge(Duration.ZERO, count -> {}))
+                .isEqualTo(1);
         assertThatThrownBy(undo.get()::get).hasMessageContaining("purged");
         assertThat(bank.balances()).containsExactly("101", "101", "100");
     }
@@ -265,12 +297,14 @@ class RaceTest extends SagaTestBase {
     @OnEngines({H2, POSTGRESQL, MYSQL, MARIADB})
     void thePurgeLeavesASagaThatIsBeingUndone() throws Exception {
         String id = completedSaga();
-        Store store = Databases.of(bank.pool).open();
+        SagaRepository store =
+                SagaRuntime.getDefault().databases().behind(bank.pool).open();
         onceAt(
                 FaultPoint.AFTER_COMPENSATION_COMMIT,
-                () -> assertThat(new Purger(store).purge(Duration.ZERO, count -> {}))
+                () -> assertThat(
+                                new Purger(SagaRuntime.getDefault().context(), store).purge(Duration.ZERO, count -> {}))
                         .isZero());
-        assertThat(operator(store).undo(id)).isEqualTo(Outcome.DONE);
+        assertThat(operator(store).undo(id)).isEqualTo(CompensationOutcome.DONE);
         assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
     }
 
@@ -283,8 +317,9 @@ class RaceTest extends SagaTestBase {
         }
     }
 
-    private static Operator operator(Store store) {
-        return new Operator(store, Audit.Actor.application(), UndoObserver.NONE, false);
+    private static SagaOperator operator(SagaRepository store) {
+        return new SagaOperator(
+                SagaRuntime.getDefault().context(), store, AuditTable.Actor.application(), UndoObserver.NONE, false);
     }
 
     /** Each URL has a store of its own, which shares nothing with the others but the database, as JVMs would. */

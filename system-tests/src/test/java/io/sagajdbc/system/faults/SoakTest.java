@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.engine.Executions;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.internal.testjvm.Await;
@@ -53,7 +53,8 @@ class SoakTest extends SagaTestBase {
             assertThat(last.heapKilobytes()).isLessThan(warm.heapKilobytes() + 4096);
             assertThat(last.threads()).isLessThanOrEqualTo(warm.threads() + 8);
             assertThat(last.connections()).isLessThanOrEqualTo(6 + 10 + 1);
-            assertThat(Executions.count()).isZero();
+            assertThat(SagaRuntime.getDefault().context().executions().all().size())
+                    .isZero();
             Await.until(
                     () -> assertThat(database.rows("SELECT run FROM saga_log")).isEmpty());
         }

@@ -4,8 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.zaxxer.hikari.HikariDataSource;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.internal.testdb.TestEngine;
 import io.sagajdbc.internal.testwire.Wire;
@@ -41,8 +40,8 @@ final class Stage implements AutoCloseable {
         second = pool(secondDatabase);
         homeView = database.connect();
         secondView = secondDatabase.connect();
-        Databases.of(home).open();
-        Databases.of(second).open();
+        SagaRuntime.getDefault().databases().behind(home).open();
+        SagaRuntime.getDefault().databases().behind(second).open();
     }
 
     private static HikariDataSource pool(TestDatabase database) throws SQLException {
@@ -131,7 +130,7 @@ final class Stage implements AutoCloseable {
     public void close() throws SQLException {
         Wire.reset();
         restart();
-        JournalClock.reset();
+        SagaRuntime.getDefault().environment().clock().reset();
         executor.shutdownNow();
         home.close();
         second.close();

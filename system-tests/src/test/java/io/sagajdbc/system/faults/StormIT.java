@@ -4,8 +4,8 @@ import static io.sagajdbc.internal.testdb.TestEngine.*;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.engine.Engine;
-import io.sagajdbc.internal.engine.Participant;
+import io.sagajdbc.internal.execution.Participant;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.PrivateServer;
 import io.sagajdbc.internal.testdb.TestDatabase;
@@ -191,7 +191,9 @@ class StormIT {
 
     private void recoverAndJudge() throws Exception {
         try (Connection connection = database.connectSaga()) {
-            Engine.watch(Participant.behind(connection).database());
+            SagaRuntime.getDefault()
+                    .databases()
+                    .watch(Participant.behind(connection).database());
             Await.until(() -> assertThat(database.rows(
                             "SELECT id, state, detail FROM saga_state WHERE state NOT IN ('COMPLETED', 'COMPENSATED')"))
                     .isEmpty());

@@ -12,7 +12,7 @@ import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.SagaSuspendedException;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.journal.JournalClock;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testwire.Wire;
@@ -40,9 +40,9 @@ class TrueAnswersTest extends SagaTestBase {
         bank.add(1, 1);
         bank.run("SAGA DETACH");
         bank.run("SAGA ATTACH 's'");
-        FaultPoint.setHook(point -> {
+        SagaRuntime.getDefault().environment().setFaultHook(point -> {
             if (point == FaultPoint.BEFORE_END) {
-                JournalClock.advance(Duration.ofMinutes(11));
+                SagaRuntime.getDefault().environment().clock().advance(Duration.ofMinutes(11));
             }
         });
         assertFails("SG002", () -> bank.run("SAGA END")).hasMessageContaining("timed out");
@@ -109,7 +109,7 @@ class TrueAnswersTest extends SagaTestBase {
     void anAbortThatUndoesTheLastStepOutranksAnotherJvmsParking() throws Exception {
         SagaScope saga = Sagas.begin("raced");
         bank.add(1, 1);
-        FaultPoint.setHook(point -> {
+        SagaRuntime.getDefault().environment().setFaultHook(point -> {
             if (point == FaultPoint.BEFORE_COMPENSATION_COMMIT) {
                 bank.database.execute("UPDATE saga_state SET state = 'PARKED', owner = NULL, fence = 7");
             }

@@ -8,9 +8,9 @@ import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.SagaSuspendedException;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.database.Store;
+import io.sagajdbc.internal.connection.ConnectedDatabase;
 import io.sagajdbc.internal.journal.JournalSchema;
-import io.sagajdbc.internal.recovery.Handlers;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.internal.testdb.TestEngine;
@@ -71,7 +71,7 @@ class FixtureWriterTest {
 
         shop.run("SAGA BEGIN ID 'compensating'", FixtureShop.take(6));
         Sagas.step("pay", String.class, () -> "charge 6", shop.refund);
-        Handlers.unregister("fixture refund");
+        SagaRuntime.getDefault().handlers().unregister("fixture refund");
         assertThatThrownBy(() -> shop.run("SAGA ABORT")).hasMessageContaining("handler");
     }
 
@@ -109,9 +109,9 @@ class FixtureWriterTest {
 
     private static List<String> dump(TestDatabase database) throws SQLException {
         try (Connection connection = database.connect()) {
-            List<String> ddl = new ArrayList<>(
-                    JournalSchema.unqualified(Store.dialectOf(connection).bookkeeping())
-                            .ddl());
+            List<String> ddl = new ArrayList<>(JournalSchema.unqualified(
+                            ConnectedDatabase.dialectOf(connection).bookkeeping())
+                    .ddl());
             ddl.set(ddl.size() - 1, FixtureShop.TABLE);
             List<String> lines = new ArrayList<>();
             for (String statement : ddl) {

@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.journal.Audit;
-import io.sagajdbc.internal.journal.Detail;
-import io.sagajdbc.internal.recovery.Operator;
-import io.sagajdbc.internal.recovery.Outcome;
-import io.sagajdbc.internal.recovery.UndoObserver;
+import io.sagajdbc.internal.compensation.CompensationOutcome;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.model.StateDetail;
+import io.sagajdbc.internal.runtime.SagaOperator;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.internal.testjvm.Await;
@@ -34,11 +34,15 @@ class Format1Test {
             assertThat(database.rows("SELECT detail FROM saga_state WHERE id = 'parked'")
                             .get(0))
                     .contains("theirs");
-            Operator operator =
-                    new Operator(Databases.of(shop.pool).open(), Audit.Actor.application(), UndoObserver.NONE, false);
-            assertThat(operator.resolve("parked", Detail.Choice.KEEP)).isEqualTo(Outcome.DONE);
+            SagaOperator operator = new SagaOperator(
+                    SagaRuntime.getDefault().context(),
+                    SagaRuntime.getDefault().databases().behind(shop.pool).open(),
+                    AuditTable.Actor.application(),
+                    UndoObserver.NONE,
+                    false);
+            assertThat(operator.resolve("parked", StateDetail.Choice.KEEP)).isEqualTo(CompensationOutcome.DONE);
             assertThat(shop.resumable.run("completed", null)).isEqualTo("booked 3");
-            assertThat(operator.undo("completed")).isEqualTo(Outcome.DONE);
+            assertThat(operator.undo("completed")).isEqualTo(CompensationOutcome.DONE);
 
             Await.until(
                     () -> assertThat(database.rows("SELECT id FROM saga_state WHERE state = 'COMPLETED' ORDER BY id"))

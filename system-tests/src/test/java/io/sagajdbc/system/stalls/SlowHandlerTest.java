@@ -75,17 +75,39 @@ class SlowHandlerTest extends StallTestBase {
     }
 
     @OnEngines(POSTGRESQL)
-    void anAbortWhoseBackOffOutlastsItsWaitFailsAndRecoveryFinishesIt() throws Exception {
-        openBank("saga.wait=500ms");
-        Callers slow = charged(1, failingOnce(Duration.ofSeconds(5)));
+    void anAbortWaitsThroughABackOffThatOutlastsItsWait() throws Exception {
+        openBank("saga.wait=100ms");
+        Callers slow = charged(1, failingOnce(Duration.ofSeconds(1)));
 
         slow.abort();
-        assertThat(slow.answersWithin(PROMPTLY))
-                .as("the abort whose back-off is ten times saga.wait")
-                .isEqualTo(Map.of("SG003", 1));
 
-        awaitAll(1, "slow", SagaState.COMPENSATED);
+        assertThat(slow.answersWithin(PROMPTLY)).isEqualTo(Map.of("undone", 1));
         assertThat(callsBySaga.values()).containsExactly(2);
+    }
+
+    @OnEngines({POSTGRESQL, H2})
+    void recoveryWaitsForABackOffThroughTheDueTimeAndKeepsTheCountOfTries() throws Exception {
+        Bank bank = openBank();
+        Compensation<Integer> refund = Sagas.compensation("failing", Integer.class, (charge, context) -> {
+                    callsBySaga.merge(context.sagaId(), 1, Integer::sum);
+                    throw new IOException("the gateway is down");
+                })
+                .retry(Retry.attempts(2).backoff(Duration.ofHours(1), Duration.ofHours(1)));
+        leaveOrphans(() -> {
+            for (int i = 0; i < SLOW; i++) {
+                beginOrphan("slow");
+                Sagas.step("charge", Integer.class, () -> 1, refund);
+            }
+        });
+
+        Sagas.recover(bank.pool);
+
+        assertThat(database.rows("SELECT id FROM saga_state WHERE owner IS NULL AND due_at > created_at + 3500000"))
+                .hasSize(SLOW);
+        assertThat(callsBySaga.values()).hasSize(SLOW).containsOnly(1);
+        database.execute("UPDATE saga_state SET due_at = created_at");
+        awaitAll(SLOW, "slow", SagaState.PARKED);
+        assertThat(callsBySaga.values()).containsOnly(2);
     }
 
     @OnEngines({POSTGRESQL, H2})

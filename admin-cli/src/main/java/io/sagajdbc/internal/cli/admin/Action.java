@@ -1,11 +1,11 @@
 package io.sagajdbc.internal.cli.admin;
 
 import io.sagajdbc.SagaState;
-import io.sagajdbc.internal.journal.DamagedJournalException;
-import io.sagajdbc.internal.journal.Detail;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.recovery.Operator;
-import io.sagajdbc.internal.recovery.Outcome;
+import io.sagajdbc.internal.compensation.CompensationOutcome;
+import io.sagajdbc.internal.model.DamagedJournalException;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.model.StateDetail;
+import io.sagajdbc.internal.runtime.SagaOperator;
 import java.sql.SQLException;
 import java.util.Locale;
 import java.util.Objects;
@@ -16,13 +16,13 @@ public enum Action {
     ABORT(null),
     UNDO(null),
     RETRY(null),
-    KEEP(Detail.Choice.KEEP),
-    RESTORE(Detail.Choice.RESTORE),
-    SKIP(Detail.Choice.SKIP);
+    KEEP(StateDetail.Choice.KEEP),
+    RESTORE(StateDetail.Choice.RESTORE),
+    SKIP(StateDetail.Choice.SKIP);
 
-    private final Detail.@Nullable Choice choice;
+    private final StateDetail.@Nullable Choice choice;
 
-    Action(Detail.@Nullable Choice choice) {
+    Action(StateDetail.@Nullable Choice choice) {
         this.choice = choice;
     }
 
@@ -35,11 +35,11 @@ public enum Action {
         return choice == null ? word() : "resolve --" + word();
     }
 
-    Detail.@Nullable Choice choice() {
+    StateDetail.@Nullable Choice choice() {
         return choice;
     }
 
-    Outcome apply(Operator operator, String id) throws SQLException {
+    CompensationOutcome apply(SagaOperator operator, String id) throws SQLException {
         return switch (this) {
             case ABORT -> operator.abort(id);
             case UNDO -> operator.undo(id);
@@ -49,12 +49,12 @@ public enum Action {
     }
 
     /** Whether it is worth offering. The engine has the last word. */
-    boolean suits(Header saga) {
+    boolean suits(SagaHeader saga) {
         boolean parked = saga.state() == SagaState.PARKED;
         boolean compensating = saga.state() == SagaState.COMPENSATING;
         try {
-            Detail.Parked place = saga.detail().parked();
-            boolean forward = Operator.isParkedForward(saga);
+            StateDetail.Parked place = saga.detail().parked();
+            boolean forward = saga.isParkedForward();
             boolean codeless = forward && !saga.terms().resumable();
             boolean atStep = parked && place != null && place.seq() != 0;
             return switch (this) {

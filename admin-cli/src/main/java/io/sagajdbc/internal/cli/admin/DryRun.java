@@ -3,15 +3,12 @@ package io.sagajdbc.internal.cli.admin;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.change.DamagedChangesException;
-import io.sagajdbc.internal.database.Link;
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.Detail;
-import io.sagajdbc.internal.journal.Entry;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.recovery.Aborts;
-import io.sagajdbc.internal.recovery.Located;
-import io.sagajdbc.internal.recovery.Operator;
-import io.sagajdbc.internal.recovery.Rehearsal;
+import io.sagajdbc.internal.compensation.CompensationRehearsal;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.model.LoggedEntry;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.model.StateDetail;
 import io.sagajdbc.internal.undo.InverseStatement;
 import io.sagajdbc.internal.undo.Resolution;
 import java.sql.SQLException;
@@ -23,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds out what actions would do by doing them, each on top of the last, and rolling everything back. */
 public final class DryRun implements AutoCloseable {
-    private final Rehearsal rehearsal = new Rehearsal();
+    private final CompensationRehearsal rehearsal = new CompensationRehearsal();
     private final Journals journals;
     private final List<String> masked;
     private final int rowLimit;
@@ -34,27 +31,29 @@ public final class DryRun implements AutoCloseable {
         this.rowLimit = rowLimit;
     }
 
-    public ActionPlan of(Action action, Located target) throws SQLException {
-        Header saga = target.saga();
+    public ActionPlan of(Action action, LocatedSaga target) throws SQLException {
+        SagaHeader saga = target.saga();
         Walk walk = new Walk(target);
-        boolean forward = Operator.isParkedForward(saga) && action != Action.ABORT;
-        List<Entry> irrevocable = walk.log.history().irrevocable();
+        boolean forward = saga.isParkedForward() && action != Action.ABORT;
+        List<LoggedEntry> irrevocable = walk.log.history().irrevocable();
         boolean byHand = forward && action == Action.KEEP && !action.suits(saga) && !irrevocable.isEmpty();
         if (saga.state() == SagaState.COMPENSATED && action.choice() == null) {
             return walk.plan();
         } else if (action == Action.ABORT && saga.state() == SagaState.PARKED && !action.suits(saga)) {
-            walk.stop(Result.Outcome.PARKED, "it is parked already: " + Aborts.reasonOf(saga));
+            walk.stop(Result.Outcome.PARKED, "it is parked already: " + saga.reason());
         } else if (!action.suits(saga) && !byHand) {
             walk.stop(Result.Outcome.FAILED, "it is " + saga.state() + ", so " + action.command() + " does not apply");
         } else if (!forward && !irrevocable.isEmpty()) {
-            walk.stop(Result.Outcome.FAILED, "its step '" + irrevocable.get(0).note().name + "' is irrevocable");
+            walk.stop(
+                    Result.Outcome.FAILED,
+                    "its step '" + irrevocable.get(0).content().name() + "' is irrevocable");
         } else {
-            Detail.Parked parked = saga.detail().parked();
-            List<Entry> due = walk.log.history().toUndo(!forward);
+            StateDetail.Parked parked = saga.detail().parked();
+            List<LoggedEntry> due = walk.log.history().toUndo(!forward);
             long decided = parked != null
                     ? parked.seq()
                     : due.isEmpty() ? 0 : due.get(0).seq();
-            for (Entry entry : due) {
+            for (LoggedEntry entry : due) {
                 walk.undo(entry, entry.seq() == decided ? action.choice() : null);
             }
             if (forward) {
@@ -76,13 +75,13 @@ public final class DryRun implements AutoCloseable {
     /** The way back through one saga. The first thing that would stop it decides the outcome. */
     private final class Walk {
         final Log log;
-        private final Header saga;
+        private final SagaHeader saga;
         private final Speller speller;
         private final List<ActionPlan.Step> steps = new ArrayList<>();
         private Result.Outcome outcome = Result.Outcome.DONE;
         private @Nullable String reason;
 
-        Walk(Located target) throws SQLException {
+        Walk(LocatedSaga target) throws SQLException {
             this.log = new Log(journals, target);
             this.saga = target.saga();
             this.speller = new Speller(Mask.of(masked, target));
@@ -95,26 +94,26 @@ public final class DryRun implements AutoCloseable {
             }
         }
 
-        void undo(Entry listed, Detail.@Nullable Choice choice) throws SQLException {
+        void undo(LoggedEntry listed, StateDetail.@Nullable Choice choice) throws SQLException {
             Log.Held held = log.follow(listed);
-            Store store = held.store();
-            Entry entry = held.entry();
-            String damage = Objects.requireNonNullElse(entry, listed).note().damage;
-            if (choice == Detail.Choice.SKIP) {
+            SagaRepository repository = held.repository();
+            LoggedEntry entry = held.entry();
+            String damage = Objects.requireNonNullElse(entry, listed).damage().orElse(null);
+            if (choice == StateDetail.Choice.SKIP) {
                 passOver(listed, "it is passed over");
             } else if (damage != null) {
                 passOverDamage(listed, damage);
-            } else if (store == null) {
+            } else if (repository == null) {
                 stop(Result.Outcome.WAITING, "step " + log.positionOf(listed) + " cannot be reached");
                 passOver(listed, Log.outOfReach(listed));
             } else if (entry != null && entry.undoneAt() == null) {
                 Resolution resolution = choice == null ? Resolution.BY_RULES : Resolution.valueOf(choice.name());
                 try {
-                    add(store, entry, rehearsal.undo(store, saga, entry, resolution, rowLimit));
+                    add(repository, entry, rehearsal.undo(repository, saga, entry, resolution, rowLimit));
                 } catch (DamagedChangesException e) {
                     passOverDamage(listed, String.valueOf(e.getMessage()));
                 } catch (SQLException e) {
-                    throw store.bookkeeping().isContention(e)
+                    throw repository.database().bookkeeping().isContention(e)
                             ? SqlStates.misuse(
                                     saga.label() + " has rows in step " + log.positionOf(entry)
                                             + " that an open transaction keeps locked, so the dry run was given up. Try again when that has ended.")
@@ -123,24 +122,25 @@ public final class DryRun implements AutoCloseable {
             }
         }
 
-        private void passOverDamage(Entry entry, String damage) {
+        private void passOverDamage(LoggedEntry entry, String damage) {
             stop(Result.Outcome.PARKED, "step " + log.positionOf(entry) + " is damaged in the journal");
             passOver(entry, damage);
         }
 
-        private void passOver(Entry entry, String note) {
+        private void passOver(LoggedEntry entry, String note) {
             steps.add(new ActionPlan.Step(
-                    log.positionOf(entry), entry.note().name, List.of(), List.of(), List.of(), note));
+                    log.positionOf(entry), entry.content().name(), List.of(), List.of(), List.of(), note));
         }
 
-        private void add(Store store, Entry entry, Rehearsal.Result result) throws SQLException {
+        private void add(SagaRepository repository, LoggedEntry entry, CompensationRehearsal.Result result)
+                throws SQLException {
             int position = log.positionOf(entry);
             List<InverseStatement> derived = result.statements();
             if (result.failure() != null) {
                 stop(Result.Outcome.PARKED, result.failure());
             } else if (!result.conflicts().isEmpty()) {
                 stop(Result.Outcome.PARKED, "step " + position + " has a conflict");
-                derived = asRecorded(store, entry);
+                derived = asRecorded(repository, entry);
             }
             List<String> handlers = Speller.handlers(entry);
             if (!handlers.isEmpty()) {
@@ -150,20 +150,20 @@ public final class DryRun implements AutoCloseable {
             }
             steps.add(new ActionPlan.Step(
                     position,
-                    entry.note().name,
+                    entry.content().name(),
                     Stream.concat(
                                     speller.declaredSql(entry).stream(),
                                     derived.stream().map(speller::inverse))
                             .toList(),
                     result.conflicts().stream()
-                            .map(Detail.RowConflict::of)
+                            .map(StateDetail.RowConflict::of)
                             .map(speller::conflict)
                             .toList(),
                     handlers,
                     noteOn(result, entry, derived.size())));
         }
 
-        private @Nullable String noteOn(Rehearsal.Result result, Entry entry, int statements) {
+        private @Nullable String noteOn(CompensationRehearsal.Result result, LoggedEntry entry, int statements) {
             if (result.failure() != null) {
                 return result.failure();
             } else if (!result.untried().isEmpty()) {
@@ -173,15 +173,16 @@ public final class DryRun implements AutoCloseable {
             }
             boolean idle = statements == 0
                     && result.conflicts().isEmpty()
-                    && entry.note().declared().isEmpty();
+                    && entry.content().compensations().isEmpty();
             return idle ? "nothing is left to write" : null;
         }
 
         /** The statements that a step stopped by a conflict would have needed. */
-        private List<InverseStatement> asRecorded(Store store, Entry entry) throws SQLException {
-            try (Link link = store.link()) {
-                return store.compensator().inverseOf(link.journal().entries().bodyOf(saga.run(), entry), rowLimit);
-            }
+        private List<InverseStatement> asRecorded(SagaRepository repository, LoggedEntry entry) throws SQLException {
+            return repository.call(journal -> repository
+                    .database()
+                    .compensator()
+                    .inverseOf(journal.entries().bodyOf(saga.run(), entry), rowLimit));
         }
 
         ActionPlan plan() {

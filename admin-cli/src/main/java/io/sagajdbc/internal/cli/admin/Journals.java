@@ -1,12 +1,13 @@
 package io.sagajdbc.internal.cli.admin;
 
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.database.Store;
 import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.jdbc.connect.Databases;
 import io.sagajdbc.internal.jdbc.connect.SagaUrl;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.SqlCall;
 import io.sagajdbc.internal.support.Text;
 import java.sql.Connection;
@@ -27,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class Journals implements AutoCloseable {
     private static final Pattern CHILD_ID = Pattern.compile("(?s)(.+)/[\\w.-]+");
 
-    private final Map<Database, SagaUrl> urls = new LinkedHashMap<>();
+    private final Map<DatabaseHandle, SagaUrl> urls = new LinkedHashMap<>();
 
     /** The settings win over those of the URLs. */
     public Journals(List<String> addresses, Properties credentials, Map<String, String> settings) throws SQLException {
@@ -43,32 +44,34 @@ public final class Journals implements AutoCloseable {
             SagaUrl url = new SagaUrl(vendorUrl, given.vendorProperties(), merged);
             urls.put(Databases.of(url), url);
         }
-        urls.keySet().forEach(Database::pin);
+        urls.keySet().forEach(DatabaseHandle::pin);
     }
 
-    public List<Database> databases() {
+    public List<DatabaseHandle> databases() {
         return List.copyOf(urls.keySet());
     }
 
     /** The databases that have side tables, each once however many URLs lead to it. */
-    public List<Store> stores() throws SQLException {
-        Map<Object, Store> stores = new LinkedHashMap<>();
-        for (Database database : urls.keySet()) {
-            if (reaching(database, () -> database.inspect() != null)) {
-                stores.putIfAbsent(Objects.requireNonNullElse(database.knownId(), database), database.connected());
+    public List<SagaRepository> repositories() throws SQLException {
+        Map<Object, SagaRepository> repositories = new LinkedHashMap<>();
+        for (DatabaseHandle database : urls.keySet()) {
+            if (reaching(database, () -> database.inspect().isPresent())) {
+                repositories.putIfAbsent(
+                        Objects.requireNonNullElse(database.knownId(), database), database.connected());
             }
         }
-        return List.copyOf(stores.values());
+        return List.copyOf(repositories.values());
     }
 
     /** Returns null if no URL leads to the database of that id, or it does not answer. */
     @Nullable
-    Store withId(@Nullable String id) {
-        for (Database database : urls.keySet()) {
+    SagaRepository withId(@Nullable String id) {
+        for (DatabaseHandle database : urls.keySet()) {
             try {
-                Store store = database.knownId() == null ? database.inspect() : database.connected();
+                SagaRepository repository =
+                        database.knownId() == null ? database.inspect().orElse(null) : database.connected();
                 if (id != null && id.equals(database.knownId())) {
-                    return store;
+                    return repository;
                 }
             } catch (SQLException unreachable) {
                 // The caller says that the step is out of reach, and shows the rest.
@@ -77,14 +80,14 @@ public final class Journals implements AutoCloseable {
         return null;
     }
 
-    public Located locate(String id) throws SQLException {
+    public LocatedSaga locate(String id) throws SQLException {
         try {
-            return Located.require(id, databases());
+            return LocatedSaga.require(id, databases());
         } catch (SQLException e) {
             // If a database does not answer, this says which.
-            stores();
+            repositories();
             Matcher child = CHILD_ID.matcher(id);
-            if (child.matches() && Located.find(child.group(1), databases()) != null) {
+            if (child.matches() && LocatedSaga.find(child.group(1), databases()).isPresent()) {
                 throw SqlStates.misuse(
                         Text.quoted(id) + " is a part of the saga " + Text.quoted(child.group(1)) + ". Give that id.");
             }
@@ -92,27 +95,27 @@ public final class Journals implements AutoCloseable {
         }
     }
 
-    /** Returns a database's store, whether or not it has side tables. */
-    public Store connected(Database database) throws SQLException {
+    /** Returns a database's repository, whether or not it has side tables. */
+    public SagaRepository connected(DatabaseHandle database) throws SQLException {
         return reaching(database, database::connected);
     }
 
     /** Opens a connection of the vendor's driver. */
-    public Connection connect(Database database) throws SQLException {
+    public Connection connect(DatabaseHandle database) throws SQLException {
         SagaUrl url = urlOf(database);
         return reaching(database, () -> DriverManager.getConnection(url.vendorUrl(), url.vendorProperties()));
     }
 
     /** Opens a connection whose commits are the steps of this thread's saga. */
-    public Connection connectForSaga(Database database) throws SQLException {
-        return reaching(database, () -> Databases.connect(urlOf(database)));
+    public Connection connectForSaga(DatabaseHandle database) throws SQLException {
+        return reaching(database, () -> Databases.connect(SagaRuntime.getDefault(), urlOf(database)));
     }
 
-    private SagaUrl urlOf(Database database) {
+    private SagaUrl urlOf(DatabaseHandle database) {
         return Objects.requireNonNull(urls.get(database));
     }
 
-    private static <T> T reaching(Database database, SqlCall<T> work) throws SQLException {
+    private static <T> T reaching(DatabaseHandle database, SqlCall<T> work) throws SQLException {
         try {
             return work.call();
         } catch (SQLException e) {
@@ -124,7 +127,7 @@ public final class Journals implements AutoCloseable {
     /** Gives up this process's leases, so that whatever it leaves unfinished is taken over at once. */
     @Override
     public void close() {
-        for (Database database : urls.keySet()) {
+        for (DatabaseHandle database : urls.keySet()) {
             database.shutDown();
             database.unpin();
         }

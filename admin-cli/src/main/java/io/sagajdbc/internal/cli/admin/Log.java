@@ -1,12 +1,11 @@
 package io.sagajdbc.internal.cli.admin;
 
-import io.sagajdbc.internal.database.Link;
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.Entry;
-import io.sagajdbc.internal.journal.EntryKind;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.journal.History;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.model.JournalEntry;
+import io.sagajdbc.internal.model.LoggedEntry;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.model.SagaHistory;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.List;
@@ -16,52 +15,53 @@ import org.jspecify.annotations.Nullable;
 /** A saga's entries as an operator counts them, and the databases that hold them. */
 final class Log {
     private final Journals journals;
-    private final Store home;
-    private final Header saga;
-    private final History history;
+    private final SagaRepository home;
+    private final SagaHeader saga;
+    private final SagaHistory history;
     private final Map<Long, Integer> positions = new HashMap<>();
 
-    Log(Journals journals, Located located) throws SQLException {
+    Log(Journals journals, LocatedSaga located) throws SQLException {
         this.journals = journals;
         this.home = located.home().connected();
         this.saga = located.saga();
-        this.history =
-                new History(home.retrying(link -> link.journal().entries().after(saga.run(), 0)));
+        this.history = home.history(saga);
         shown().forEach(entry -> positions.put(entry.seq(), positions.size() + 1));
     }
 
-    History history() {
+    SagaHistory history() {
         return history;
     }
 
-    List<Entry> shown() {
+    List<LoggedEntry> shown() {
         return history.entries().stream()
-                .filter(entry -> entry.kind() != EntryKind.VOID && entry.kind() != EntryKind.INPUT)
+                .filter(entry -> !entry.is(JournalEntry.Placeholder.class) && !entry.is(JournalEntry.Input.class))
                 .toList();
     }
 
     /** Places in the journal have gaps, so entries are known by their position. */
-    int positionOf(Entry entry) {
+    int positionOf(LoggedEntry entry) {
         return positions.getOrDefault(entry.seq(), 0);
     }
 
     /** Follows an entry to the database that holds its rows. Writes nothing. */
-    Held follow(Entry entry) throws SQLException {
-        if (entry.kind() != EntryKind.REMOTE) {
+    Held follow(LoggedEntry entry) throws SQLException {
+        if (!(entry.content() instanceof JournalEntry.RemoteStep remote)) {
             return new Held(home, entry);
         }
-        Store store = journals.withId(entry.note().database);
-        if (store == null) {
+        SagaRepository repository = journals.withId(remote.database());
+        if (repository == null) {
             return new Held(null, null);
         }
-        try (Link link = store.link()) {
-            Entry step = link.journal().entries().find(saga.run(), entry.seq());
-            return new Held(store, step == null || step.kind() == EntryKind.VOID ? null : step);
-        }
+        return new Held(repository, repository.entry(saga, entry.seq()).orElse(null));
     }
 
-    static String outOfReach(Entry remote) {
-        return "it is in " + remote.note().label + ", which is not among the URLs or does not answer";
+    /** A hint at the address of the database that holds a step, unless that is the saga's home. */
+    static @Nullable String databaseOf(LoggedEntry entry) {
+        return entry.content() instanceof JournalEntry.RemoteStep remote ? remote.label() : null;
+    }
+
+    static String outOfReach(LoggedEntry remote) {
+        return "it is in " + databaseOf(remote) + ", which is not among the URLs or does not answer";
     }
 
     /**
@@ -70,5 +70,6 @@ final class Log {
      * @param store null if it is out of reach
      * @param entry null too if the step never committed there
      */
-    record Held(@Nullable Store store, @Nullable Entry entry) {}
+    record Held(
+            @Nullable SagaRepository repository, @Nullable LoggedEntry entry) {}
 }

@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.cli.admin;
 
-import io.sagajdbc.internal.journal.DamagedJournalException;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.model.DamagedJournalException;
 import io.sagajdbc.internal.settings.Setting;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,7 +32,7 @@ public final class Mask {
     }
 
     /** The operator's targets, those of {@code saga.mask}, and those that the saga was begun with. */
-    static Mask of(List<String> asked, Located located) {
+    static Mask of(List<String> asked, LocatedSaga located) {
         List<String> all = new ArrayList<>(asked);
         all.addAll(located.home().settings().list(Setting.MASK));
         try {

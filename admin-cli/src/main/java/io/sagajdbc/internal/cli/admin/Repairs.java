@@ -1,14 +1,14 @@
 package io.sagajdbc.internal.cli.admin;
 
 import io.sagajdbc.SagaState;
-import io.sagajdbc.internal.journal.Audit;
-import io.sagajdbc.internal.journal.Entry;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.journal.Sql;
-import io.sagajdbc.internal.recovery.Located;
-import io.sagajdbc.internal.recovery.Operator;
-import io.sagajdbc.internal.recovery.Outcome;
-import io.sagajdbc.internal.recovery.UndoObserver;
+import io.sagajdbc.internal.compensation.CompensationOutcome;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.model.LoggedEntry;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.runtime.SagaOperator;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.Text;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -19,24 +19,27 @@ import java.util.function.Consumer;
 
 /** Carries out an operator's actions in this process. */
 public final class Repairs {
-    private final Audit.Actor actor;
+    private final AuditTable.Actor actor;
     private final Consumer<String> progress;
 
-    public Repairs(Audit.Actor actor, Consumer<String> progress) {
+    public Repairs(AuditTable.Actor actor, Consumer<String> progress) {
         this.actor = actor;
         this.progress = progress;
     }
 
-    public Result apply(Action action, Located target) throws SQLException {
-        Header saga = target.saga();
+    public Result apply(Action action, LocatedSaga target) throws SQLException {
+        SagaHeader saga = target.saga();
         UndoObserver observer = new UndoObserver() {
             @Override
-            public void starting(Entry entry, int left) {
+            public void starting(LoggedEntry entry, int left) {
                 progress.accept(saga.label() + ": steps left to undo: " + left);
             }
         };
-        Outcome outcome = action.apply(new Operator(target.home().open(), actor, observer, false), saga.id());
-        boolean forward = action != Action.ABORT && saga.state() == SagaState.PARKED && Operator.isParkedForward(saga);
+        CompensationOutcome outcome = action.apply(
+                new SagaOperator(
+                        SagaRuntime.getDefault().context(), target.home().open(), actor, observer, false),
+                saga.id());
+        boolean forward = action != Action.ABORT && saga.state() == SagaState.PARKED && saga.isParkedForward();
         SagaState state = stateOf(target, forward ? SagaState.COMPLETED : SagaState.COMPENSATED);
         Result.Outcome verdict = switch (outcome.kind()) {
             case DONE -> Result.Outcome.DONE;
@@ -52,10 +55,10 @@ public final class Repairs {
      * Goes on past sagas that park or fail. Sagas whose steps interleave can stand in each other's way in any order, so
      * one that parks here is tried again for as long as others get further.
      */
-    public List<Result> abortAll(List<Located> targets) throws SQLException {
-        Map<Located, Result> results = new LinkedHashMap<>();
-        List<Located> blocked = new ArrayList<>();
-        for (Located target : targets) {
+    public List<Result> abortAll(List<LocatedSaga> targets) throws SQLException {
+        Map<LocatedSaga, Result> results = new LinkedHashMap<>();
+        List<LocatedSaga> blocked = new ArrayList<>();
+        for (LocatedSaga target : targets) {
             progress.accept("Saga " + (results.size() + 1) + " of " + targets.size());
             Result result = attempt(Action.ABORT, target);
             results.put(target, result);
@@ -65,7 +68,7 @@ public final class Repairs {
         }
         for (boolean again = targets.size() > 1; again; ) {
             again = false;
-            for (Located target : List.copyOf(blocked)) {
+            for (LocatedSaga target : List.copyOf(blocked)) {
                 long undone = undoneSteps(target);
                 Result result = attempt(Action.RETRY, target);
                 results.put(target, result);
@@ -78,31 +81,26 @@ public final class Repairs {
         return List.copyOf(results.values());
     }
 
-    private Result attempt(Action action, Located target) throws SQLException {
+    private Result attempt(Action action, LocatedSaga target) throws SQLException {
         try {
             return apply(action, target);
         } catch (SQLException e) {
             SagaState state = stateOf(target, SagaState.COMPLETED);
-            Header saga = target.saga();
+            SagaHeader saga = target.saga();
             return state.isFinished()
                     ? new Result(saga.id(), saga.name(), state, Result.Outcome.SKIPPED, "it finished first")
                     : new Result(saga.id(), saga.name(), state, Result.Outcome.FAILED, Text.describe(e));
         }
     }
 
-    private static long undoneSteps(Located target) throws SQLException {
-        Sql count = Sql.of(
-                "SELECT COUNT(undone_at) FROM {log} WHERE run = ?",
-                target.saga().run());
-        return target.home()
-                .open()
-                .retrying(link -> link.journal().query(count, row -> row.getLong(1)))
-                .get(0);
+    private static long undoneSteps(LocatedSaga target) throws SQLException {
+        return target.home().open().countUndone(target.saga());
     }
 
     /** With a short retention a saga is gone as soon as it has finished. */
-    private static SagaState stateOf(Located target, SagaState ifPurged) throws SQLException {
-        Located now = Located.find(target.saga().id(), List.of(target.home()));
-        return now == null ? ifPurged : now.saga().state();
+    private static SagaState stateOf(LocatedSaga target, SagaState ifPurged) throws SQLException {
+        return LocatedSaga.find(target.saga().id(), List.of(target.home()))
+                .map(now -> now.saga().state())
+                .orElse(ifPurged);
     }
 }

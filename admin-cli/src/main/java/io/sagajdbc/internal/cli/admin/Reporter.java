@@ -5,16 +5,15 @@ import io.sagajdbc.internal.change.ChangeReader;
 import io.sagajdbc.internal.change.DamagedChangesException;
 import io.sagajdbc.internal.change.RowChange;
 import io.sagajdbc.internal.change.StoredChanges;
-import io.sagajdbc.internal.database.Link;
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.journal.DamagedJournalException;
-import io.sagajdbc.internal.journal.Detail;
-import io.sagajdbc.internal.journal.Entry;
-import io.sagajdbc.internal.journal.EntryKind;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.journal.Note;
-import io.sagajdbc.internal.journal.Sql;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.connection.EngineConnection;
+import io.sagajdbc.internal.journal.EntryCodec;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.model.DamagedJournalException;
+import io.sagajdbc.internal.model.JournalEntry;
+import io.sagajdbc.internal.model.LoggedEntry;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.model.StateDetail;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,13 +24,13 @@ import org.jspecify.annotations.Nullable;
 /** Puts a {@link InspectionReport} together. What is damaged is said in its place, and the rest is still shown. */
 public final class Reporter {
     private final Journals journals;
-    private final Located located;
-    private final Header saga;
+    private final LocatedSaga located;
+    private final SagaHeader saga;
     private final Speller speller;
     private final int rowLimit;
 
     /** Shows up to {@code rowLimit} rows and inverse statements for each step. */
-    public Reporter(Journals journals, Located located, List<String> masked, int rowLimit) {
+    public Reporter(Journals journals, LocatedSaga located, List<String> masked, int rowLimit) {
         this.journals = journals;
         this.located = located;
         this.saga = located.saga();
@@ -46,13 +45,13 @@ public final class Reporter {
         List<InspectionReport.Conflict> conflicts = List.of();
         List<InspectionReport.Step> steps = new ArrayList<>();
         try {
-            Detail.Parked parked = saga.detail().parked();
+            StateDetail.Parked parked = saga.detail().parked();
             if (parked != null) {
                 conflicts = parked.conflicts().stream().map(speller::conflict).toList();
             }
             Log log = new Log(journals, located);
-            List<Entry> entries = log.shown();
-            for (Entry entry : entries) {
+            List<LoggedEntry> entries = log.shown();
+            for (LoggedEntry entry : entries) {
                 boolean stuck = parked != null && parked.seq() == entry.seq();
                 if (stuck || log.positionOf(entry) > entries.size() - stepLimit) {
                     steps.add(step(log, entry, stuck));
@@ -61,9 +60,9 @@ public final class Reporter {
         } catch (DamagedJournalException e) {
             reason = e.getMessage();
         }
-        Store home = located.home().connected();
+        SagaRepository home = located.home().connected();
         List<InspectionReport.Audited> audit = home
-                .retrying(link -> link.journal().audit().of(saga.run()))
+                .call(journal -> journal.audit().of(saga.run()))
                 .stream()
                 .map(done -> new InspectionReport.Audited(
                         Summary.time(done.at()),
@@ -91,44 +90,40 @@ public final class Reporter {
     }
 
     /** The owner by its {@code saga.node}, or else by the id of its JVM. */
-    private @Nullable String node(Store home) throws SQLException {
-        if (saga.owner() == null) {
-            return null;
-        }
-        Sql select = Sql.of("SELECT COALESCE(node, owner) FROM {lease} WHERE owner = ?", saga.owner());
-        List<String> named = home.retrying(link -> link.journal().query(select, row -> row.getString(1)));
-        return named.isEmpty() ? saga.owner() : named.get(0);
+    private @Nullable String node(SagaRepository home) throws SQLException {
+        String owner = saga.owner();
+        return owner == null ? null : home.call(journal -> journal.leases().nodeOf(owner));
     }
 
-    private InspectionReport.Step step(Log log, Entry entry, boolean stuck) throws SQLException {
+    private InspectionReport.Step step(Log log, LoggedEntry entry, boolean stuck) throws SQLException {
         Log.Held held = log.follow(entry);
-        Note note = entry.note();
+        JournalEntry content = entry.content();
         Rows rows = new Rows();
-        String error = note.error;
-        if (held.store() == null) {
+        String error = content instanceof JournalEntry.StepFailure failure ? failure.error() : null;
+        if (held.repository() == null) {
             error = Log.outOfReach(entry);
         } else if (held.entry() == null) {
             error = "it has not committed there";
         } else {
             try {
                 held.entry().requireIntact();
-                rows.read(held.store(), held.entry());
+                rows.read(held.repository(), held.entry());
             } catch (DamagedChangesException | DamagedJournalException e) {
                 error = e.getMessage();
             }
         }
-        List<String> within = Objects.requireNonNullElse(note.within, List.of());
-        boolean namesItself = !within.isEmpty() && within.get(within.size() - 1).equals(note.name);
+        List<String> within = entry.within();
+        boolean namesItself = !within.isEmpty() && within.get(within.size() - 1).equals(content.name());
         return new InspectionReport.Step(
                 log.positionOf(entry),
-                entry.isStep() ? "STEP" : entry.kind().name(),
-                note.name,
+                entry.isStep() ? "STEP" : EntryCodec.kindOf(content),
+                content.name(),
                 namesItself ? within.subList(0, within.size() - 1) : within,
                 entry.scope(),
                 status(log, entry, stuck),
                 Summary.time(entry.createdAt()),
-                entry.kind() == EntryKind.REMOTE ? note.label : null,
-                speller.loose(note.value),
+                Log.databaseOf(entry),
+                speller.loose(content.value()),
                 error,
                 rows.count,
                 rows.changes,
@@ -136,7 +131,7 @@ public final class Reporter {
                 Speller.handlers(Objects.requireNonNullElse(held.entry(), entry)));
     }
 
-    private InspectionReport.Status status(Log log, Entry entry, boolean stuck) {
+    private InspectionReport.Status status(Log log, LoggedEntry entry, boolean stuck) {
         boolean gone = entry.hasEffect()
                 ? entry.undoneAt() != null
                 : !log.history().stands(entry) || saga.state() == SagaState.COMPENSATED;
@@ -145,7 +140,7 @@ public final class Reporter {
         }
         return stuck
                 ? InspectionReport.Status.PARKED
-                : entry.note().isIrrevocable() ? InspectionReport.Status.IRREVOCABLE : InspectionReport.Status.STANDS;
+                : entry.content().irrevocable() ? InspectionReport.Status.IRREVOCABLE : InspectionReport.Status.STANDS;
     }
 
     /** A step's rows, and what undoes them. */
@@ -154,13 +149,14 @@ public final class Reporter {
         final List<InspectionReport.Inverse> inverse = new ArrayList<>();
         long count;
 
-        void read(Store store, Entry entry) throws SQLException {
+        void read(SagaRepository repository, LoggedEntry entry) throws SQLException {
             inverse.addAll(speller.declaredSql(entry));
             if (!entry.isStep() || entry.parts() == 0) {
                 return;
             }
-            try (Link link = store.link()) {
-                StoredChanges stored = link.journal().entries().bodyOf(saga.run(), entry);
+            try (EngineConnection loan = repository.database().borrow()) {
+                StoredChanges stored =
+                        repository.on(loan.autoCommitting()).entries().bodyOf(saga.run(), entry);
                 ChangeReader reader = new ChangeReader(stored);
                 for (RowChange row = reader.next(); row != null; row = reader.next()) {
                     if (changes.size() == rowLimit) {
@@ -168,13 +164,17 @@ public final class Reporter {
                         continue;
                     }
                     InspectionReport.Change change =
-                            speller.change(store.dialect().values(), row);
+                            speller.change(repository.database().dialect().values(), row);
                     if (change != null) {
                         changes.add(change);
                         count++;
                     }
                 }
-                store.compensator().inverseOf(stored, rowLimit).forEach(one -> inverse.add(speller.inverse(one)));
+                repository
+                        .database()
+                        .compensator()
+                        .inverseOf(stored, rowLimit)
+                        .forEach(one -> inverse.add(speller.inverse(one)));
             }
         }
     }

@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.cli.admin;
 
 import io.sagajdbc.SagaState;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.LocatedSaga;
 import org.jspecify.annotations.Nullable;
 
 /** Where a change left a saga. */
@@ -23,7 +23,7 @@ public record Result(
     }
 
     /** Judges by the saga's state alone. */
-    public static Result of(Located located) {
+    public static Result of(LocatedSaga located) {
         Summary saga = Summary.of(located);
         return of(saga.id(), saga.name(), saga.state(), saga.reason());
     }

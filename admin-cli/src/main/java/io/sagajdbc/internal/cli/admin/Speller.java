@@ -4,10 +4,10 @@ import io.sagajdbc.internal.change.ColumnShape;
 import io.sagajdbc.internal.change.RowChange;
 import io.sagajdbc.internal.change.TableShape;
 import io.sagajdbc.internal.dialect.ValueCodec;
-import io.sagajdbc.internal.journal.Declared;
-import io.sagajdbc.internal.journal.Detail;
-import io.sagajdbc.internal.journal.Entry;
-import io.sagajdbc.internal.journal.StoredParameter;
+import io.sagajdbc.internal.model.DeclaredCompensation;
+import io.sagajdbc.internal.model.LoggedEntry;
+import io.sagajdbc.internal.model.StateDetail;
+import io.sagajdbc.internal.model.StoredParameter;
 import io.sagajdbc.internal.undo.InverseStatement;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -66,9 +66,9 @@ record Speller(Mask mask) {
     }
 
     /** An entry's declared SQL, in the order in which it runs. */
-    List<InspectionReport.Inverse> declaredSql(Entry entry) {
+    List<InspectionReport.Inverse> declaredSql(LoggedEntry entry) {
         List<InspectionReport.Inverse> statements = new ArrayList<>();
-        for (Declared declared : entry.note().declared()) {
+        for (DeclaredCompensation declared : entry.content().compensations()) {
             if (declared.sql() != null) {
                 List<@Nullable String> values = new ArrayList<>();
                 Objects.requireNonNullElse(declared.parameters(), List.<StoredParameter>of())
@@ -79,15 +79,16 @@ record Speller(Mask mask) {
         return statements;
     }
 
-    static List<String> handlers(Entry entry) {
-        return entry.note().declared().stream()
+    static List<String> handlers(LoggedEntry entry) {
+        return entry.content().compensations().stream()
                 .flatMap(declared ->
-                        Objects.requireNonNullElse(declared.handlers(), List.<Declared.Handler>of()).stream())
-                .map(Declared.Handler::name)
+                        Objects.requireNonNullElse(declared.handlers(), List.<DeclaredCompensation.Handler>of())
+                                .stream())
+                .map(DeclaredCompensation.Handler::name)
                 .toList();
     }
 
-    InspectionReport.Conflict conflict(Detail.RowConflict conflict) {
+    InspectionReport.Conflict conflict(StateDetail.RowConflict conflict) {
         String table = conflict.table();
         String column = conflict.column();
         Map<String, @Nullable String> key = new LinkedHashMap<>();

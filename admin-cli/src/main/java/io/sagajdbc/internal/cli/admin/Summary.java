@@ -1,9 +1,9 @@
 package io.sagajdbc.internal.cli.admin;
 
 import io.sagajdbc.SagaState;
-import io.sagajdbc.internal.journal.DamagedJournalException;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.model.DamagedJournalException;
+import io.sagajdbc.internal.model.SagaHeader;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -22,8 +22,8 @@ public record Summary(
         @Nullable String needs,
         String database) {
 
-    public static Summary of(Located located) {
-        Header saga = located.saga();
+    public static Summary of(LocatedSaga located) {
+        SagaHeader saga = located.saga();
         String reason;
         try {
             reason = saga.detail().reason();

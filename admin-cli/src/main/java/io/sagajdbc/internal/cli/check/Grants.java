@@ -1,9 +1,9 @@
 package io.sagajdbc.internal.cli.check;
 
 import io.sagajdbc.internal.change.TableName;
-import io.sagajdbc.internal.database.Store;
 import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.journal.JournalSchema;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
 import io.sagajdbc.internal.settings.Setting;
@@ -22,18 +22,18 @@ import java.util.regex.Pattern;
 final class Grants {
     private static final Pattern SIDE_TABLE = Pattern.compile("CREATE TABLE IF NOT EXISTS (\\w+) \\(\\s+(\\w+)");
 
-    private final Store store;
+    private final SagaRepository repository;
     private final Connection connection;
     private final Bookkeeping database;
     private final String schema;
     /** A column of each. */
     private final Map<String, String> sideTables = new LinkedHashMap<>();
 
-    Grants(Store store, Connection connection) throws SQLException {
-        this.store = store;
+    Grants(SagaRepository repository, Connection connection) throws SQLException {
+        this.repository = repository;
         this.connection = connection;
-        this.database = store.bookkeeping();
-        String named = store.settings().text(Setting.JOURNAL);
+        this.database = repository.database().bookkeeping();
+        String named = repository.settings().text(Setting.JOURNAL);
         this.schema = named.isEmpty() ? String.valueOf(database.currentSchema(connection)) : named;
         JournalSchema.unqualified(database).ddl().stream()
                 .flatMap(sql -> SIDE_TABLE.matcher(sql).results())
@@ -53,8 +53,8 @@ final class Grants {
             return List.of();
         }
         List<String> lacking = lacking(
-                store.dialect().quote(table.name()),
-                store.dialect().quote(column.get().name()));
+                repository.database().dialect().quote(table.name()),
+                repository.database().dialect().quote(column.get().name()));
         boolean neverWritten = lacking.containsAll(List.of("INSERT", "UPDATE", "DELETE"));
         return lacking.isEmpty() || neverWritten
                 ? List.of()
@@ -65,7 +65,7 @@ final class Grants {
         String all = schema + ".saga_*";
         if (!hasSideTables()) {
             boolean creates =
-                    store.settings().is(Setting.SCHEMA, "create") && database.mayCreateTables(connection, schema);
+                    repository.settings().is(Setting.SCHEMA, "create") && database.mayCreateTables(connection, schema);
             return List.of(
                     creates
                             ? new Finding(
@@ -78,7 +78,8 @@ final class Grants {
         }
         List<Finding> findings = new ArrayList<>();
         for (Map.Entry<String, String> table : sideTables.entrySet()) {
-            List<String> lacking = lacking(store.dialect().quote(schema) + "." + table.getKey(), table.getValue());
+            List<String> lacking =
+                    lacking(repository.database().dialect().quote(schema) + "." + table.getKey(), table.getValue());
             if (!lacking.isEmpty()) {
                 findings.add(missing(schema + "." + table.getKey(), lacking, "to keep the journal"));
             }
@@ -88,7 +89,7 @@ final class Grants {
 
     private boolean hasSideTables() throws SQLException {
         try {
-            return store.database().inspect() != null;
+            return repository.handle().inspect().isPresent();
         } catch (SQLException e) {
             if (database.isAccessDenied(e)) {
                 return true;

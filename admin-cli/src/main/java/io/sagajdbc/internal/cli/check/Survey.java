@@ -5,9 +5,9 @@ import io.sagajdbc.internal.capture.SqlReader;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.cli.script.Judge;
 import io.sagajdbc.internal.cli.script.Line;
-import io.sagajdbc.internal.database.Store;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -18,23 +18,24 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges a database's tables, routines and grants, and some statements, as the connection's user. */
 public final class Survey {
-    private final Store store;
+    private final SagaRepository repository;
     private final Dialect dialect;
     private final Connection connection;
     private final Consumer<String> progress;
     private final Preflight preflight;
     private final List<Finding> findings = new ArrayList<>();
 
-    public Survey(Store store, Connection connection, Consumer<String> progress) throws SQLException {
-        this.store = store;
-        this.dialect = store.dialect();
+    public Survey(SagaRepository repository, Connection connection, Consumer<String> progress) throws SQLException {
+        this.repository = repository;
+        this.dialect = repository.database().dialect();
         this.connection = connection;
         this.progress = progress;
-        this.preflight = new Preflight(dialect, connection, store.captureContext());
+        this.preflight =
+                new Preflight(dialect, connection, repository.database().captureContext());
     }
 
     public List<Finding> findings(@Nullable String script) throws SQLException {
-        Grants grants = new Grants(store, connection);
+        Grants grants = new Grants(repository, connection);
         List<Finding> missing = new ArrayList<>(grants.onSideTables());
         for (TableName name : dialect.catalog().list(connection)) {
             Table table = grants.isSideTable(name) ? null : dialect.catalog().describe(connection, name);
@@ -53,7 +54,7 @@ public final class Survey {
     }
 
     private void routines() throws SQLException {
-        String schema = String.valueOf(store.bookkeeping().currentSchema(connection));
+        String schema = String.valueOf(repository.database().bookkeeping().currentSchema(connection));
         String query = "SELECT DISTINCT ROUTINE_NAME, ROUTINE_TYPE FROM INFORMATION_SCHEMA.ROUTINES"
                 + " WHERE ROUTINE_SCHEMA = ? AND COALESCE(DATA_TYPE, '') <> 'trigger' ORDER BY 1";
         for (String[] routine : Queries.rows(connection, query, schema)) {
@@ -65,8 +66,9 @@ public final class Survey {
     }
 
     private void statements(String script) throws SQLException {
-        Judge judge = new Judge(store, connection);
-        for (Line line : Line.allOf(script, new SqlReader(dialect, connection, store.captureContext()))) {
+        Judge judge = new Judge(repository, connection);
+        for (Line line : Line.allOf(
+                script, new SqlReader(dialect, connection, repository.database().captureContext()))) {
             progress.accept("Checking line " + line.number());
             findings.add(Finding.of("statement", "line " + line.number(), judge.of(line)));
         }

@@ -6,7 +6,6 @@ import io.sagajdbc.internal.cli.admin.Action;
 import io.sagajdbc.internal.cli.admin.ActionPlan;
 import io.sagajdbc.internal.cli.admin.Actors;
 import io.sagajdbc.internal.cli.admin.DryRun;
-import io.sagajdbc.internal.cli.admin.Filter;
 import io.sagajdbc.internal.cli.admin.Finder;
 import io.sagajdbc.internal.cli.admin.InspectionReport;
 import io.sagajdbc.internal.cli.admin.Journals;
@@ -15,8 +14,9 @@ import io.sagajdbc.internal.cli.admin.Reporter;
 import io.sagajdbc.internal.cli.admin.Result;
 import io.sagajdbc.internal.cli.admin.Summary;
 import io.sagajdbc.internal.cli.script.ScriptRunner;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.recovery.Located;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.journal.SagaFilter;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,15 +53,15 @@ public final class ConsoleApi {
                         Set.of(SagaState.COMPENSATING, SagaState.RUNNING, SagaState.DETACHED),
                         Set.of(SagaState.COMPLETED, SagaState.COMPENSATED))
                 : List.of(Set.of(SagaState.valueOf(state)));
-        Finder finder = new Finder(journals.stores());
+        Finder finder = new Finder(journals.repositories());
         Map<SagaState, Long> counts = finder.counts(COUNTED);
         List<Summary> sagas = new ArrayList<>();
         for (Set<SagaState> states : groups) {
-            Filter filter = new Filter(states, null, search.isEmpty() ? null : search, null, null);
+            SagaFilter filter = new SagaFilter(states, null, search.isEmpty() ? null : search, null, null);
             finder.forEach(filter, limit + 1L - sagas.size(), found -> sagas.add(Summary.of(found)));
         }
         List<String> databases =
-                journals.databases().stream().map(Database::label).toList();
+                journals.databases().stream().map(DatabaseHandle::label).toList();
         return new Overview(
                 databases, counts, COUNTED, sagas.subList(0, Math.min(limit, sagas.size())), sagas.size() > limit);
     }
@@ -71,7 +71,7 @@ public final class ConsoleApi {
     }
 
     Preview preview(Map<String, String> fields) throws SQLException {
-        Located target = target(fields);
+        LocatedSaga target = target(fields);
         try (DryRun rehearsal = new DryRun(journals, masked, rowLimit)) {
             return new Preview(rehearsal.of(action(fields), target), versionOf(target));
         }
@@ -79,7 +79,7 @@ public final class ConsoleApi {
 
     /** A verdict meant for one conflict must not fall on another, so the saga must be as its dry run saw it. */
     Result apply(Map<String, String> fields) throws SQLException {
-        Located target = target(fields);
+        LocatedSaga target = target(fields);
         if (!versionOf(target).equals(fields.get("version"))) {
             throw SqlStates.misuse(target.saga().label() + " has changed since the dry run. Look at it again.");
         }
@@ -87,7 +87,7 @@ public final class ConsoleApi {
         return scripts.after(repairs.apply(action(fields), target), target);
     }
 
-    private Located target(Map<String, String> fields) throws SQLException {
+    private LocatedSaga target(Map<String, String> fields) throws SQLException {
         return journals.locate(fields.getOrDefault("id", ""));
     }
 
@@ -95,7 +95,7 @@ public final class ConsoleApi {
         return Action.valueOf(fields.getOrDefault("action", "").toUpperCase(Locale.ROOT));
     }
 
-    private static String versionOf(Located target) {
+    private static String versionOf(LocatedSaga target) {
         return target.saga().state() + "/" + target.saga().fence();
     }
 

@@ -5,7 +5,7 @@ import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.cli.admin.JsonText;
-import io.sagajdbc.internal.journal.Ids;
+import io.sagajdbc.internal.support.Ids;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.BindException;

@@ -4,8 +4,8 @@ import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Preflight;
 import io.sagajdbc.internal.capture.SqlReader;
 import io.sagajdbc.internal.cli.admin.Journals;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.database.Store;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.sql.StatementKind;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -24,12 +24,12 @@ public record CheckedScript(String name, String text, long steps, Set<String> wa
     private static final int LONGEST_FILE_NAME = 200;
 
     /** Throws {@code SG005}, naming the line, if any of it would be refused. */
-    public static CheckedScript checked(Path file, String text, Journals journals, Database database)
+    public static CheckedScript checked(Path file, String text, Journals journals, DatabaseHandle database)
             throws SQLException {
-        Store store = journals.connected(database);
+        SagaRepository repository = journals.connected(database);
         try (Connection connection = journals.connect(database)) {
-            List<Unit> units = unitsOf(text, store, connection);
-            Judge judge = new Judge(store, connection);
+            List<Unit> units = unitsOf(text, repository, connection);
+            Judge judge = new Judge(repository, connection);
             Set<String> warnings = new LinkedHashSet<>();
             for (Unit unit : units) {
                 boolean declared = false;
@@ -61,7 +61,12 @@ public record CheckedScript(String name, String text, long steps, Set<String> wa
     }
 
     /** From the text alone, so that a resume finds the same steps. */
-    static List<Unit> unitsOf(String text, Store store, Connection connection) throws SQLException {
-        return Transactions.of(Line.allOf(text, new SqlReader(store.dialect(), connection, store.captureContext())));
+    static List<Unit> unitsOf(String text, SagaRepository repository, Connection connection) throws SQLException {
+        return Transactions.of(Line.allOf(
+                text,
+                new SqlReader(
+                        repository.database().dialect(),
+                        connection,
+                        repository.database().captureContext())));
     }
 }

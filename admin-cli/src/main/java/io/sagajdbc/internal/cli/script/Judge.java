@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.cli.script;
 
 import io.sagajdbc.internal.capture.Preflight;
-import io.sagajdbc.internal.database.Store;
+import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.sql.StatementKind;
 import io.sagajdbc.internal.support.Text;
 import java.sql.Connection;
@@ -25,9 +25,12 @@ public final class Judge {
     private final Map<List<String>, Preflight.Finding> byShape = new HashMap<>();
 
     /** The connection is for this alone: it follows the script's changes of schema. */
-    public Judge(Store store, Connection connection) throws SQLException {
+    public Judge(SagaRepository repository, Connection connection) throws SQLException {
         this.connection = connection;
-        this.preflight = new Preflight(store.dialect(), connection, store.captureContext());
+        this.preflight = new Preflight(
+                repository.database().dialect(),
+                connection,
+                repository.database().captureContext());
     }
 
     public Preflight.Finding of(Line line) throws SQLException {

@@ -9,29 +9,21 @@ import io.sagajdbc.Sagas;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.cli.admin.Journals;
 import io.sagajdbc.internal.cli.admin.Result;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.database.Store;
-import io.sagajdbc.internal.engine.Definitions;
-import io.sagajdbc.internal.engine.Resumption;
-import io.sagajdbc.internal.journal.Audit;
-import io.sagajdbc.internal.journal.DamagedJournalException;
-import io.sagajdbc.internal.journal.Entries;
-import io.sagajdbc.internal.journal.Entry;
-import io.sagajdbc.internal.journal.EntryKind;
-import io.sagajdbc.internal.journal.Header;
-import io.sagajdbc.internal.journal.Ids;
-import io.sagajdbc.internal.journal.Journal;
-import io.sagajdbc.internal.journal.Json;
-import io.sagajdbc.internal.journal.Move;
-import io.sagajdbc.internal.recovery.Aborts;
-import io.sagajdbc.internal.recovery.Located;
-import io.sagajdbc.internal.recovery.Operator;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.journal.LocatedSaga;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.model.Json;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.runtime.SagaOperator;
+import io.sagajdbc.internal.runtime.SagaRuntime;
+import io.sagajdbc.internal.support.Ids;
 import io.sagajdbc.internal.support.SqlCall;
 import io.sagajdbc.internal.support.Text;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -50,7 +42,7 @@ public final class ScriptRunner implements AutoCloseable {
     public ScriptRunner(Journals journals, Consumer<String> progress) {
         this.journals = journals;
         this.progress = progress;
-        Definitions.addFinder(name -> {
+        SagaRuntime.getDefault().code().addFinder(name -> {
             if (!closed && isScript(name)) {
                 define(name, id -> {});
             }
@@ -62,79 +54,69 @@ public final class ScriptRunner implements AutoCloseable {
     }
 
     /** Tells {@code started} the saga's id before the first step. */
-    public Result start(CheckedScript script, Database database, Audit.Actor actor, Consumer<String> started)
+    public Result start(CheckedScript script, DatabaseHandle database, AuditTable.Actor actor, Consumer<String> started)
             throws SQLException {
-        Store home = database.open();
+        SagaRepository home = database.open();
         String id = Ids.next();
         SagaDefinition<String, Long> definition = define(script.name(), unused -> {
-            Header saga = journals.locate(id).saga();
-            home.retrying(link -> audit(link.journal(), saga, "run", actor));
+            SagaHeader saga = journals.locate(id).saga();
+            home.run(journal -> journal.audit().add(saga.run(), "run", actor));
             started.accept(id);
         });
         try {
             definition.run(id, script.text());
             return new Result(id, script.name(), SagaState.COMPLETED, Result.Outcome.DONE, null);
         } catch (SagaException e) {
-            Located found = Located.find(id, List.of(database));
-            if (found == null) {
-                throw e;
-            }
-            return outcomeOf(found);
+            return outcomeOf(LocatedSaga.find(id, List.of(database)).orElseThrow(() -> e));
         }
     }
 
     /** The stored copy of a script. */
-    public static String textOf(Located run) throws SQLException {
-        String json = run.home().connected().retrying(link -> {
-            Entries entries = link.journal().entries();
-            Entry input = entries.after(run.saga().run(), 0).stream()
-                    .filter(entry -> entry.kind() == EntryKind.INPUT)
-                    .findFirst()
-                    .orElseThrow(() -> new DamagedJournalException("a script's stored copy is missing"));
-            return entries.textOf(run.saga().run(), input);
-        });
-        return Json.read(json, String.class);
+    public static String textOf(LocatedSaga run) throws SQLException {
+        SagaRepository home = run.home().connected();
+        return Json.read(home.input(run.saga(), home.history(run.saga())), String.class);
     }
 
     /** Does not wait for the lease of the process that ran it: that is fenced, so it can commit nothing more. */
-    public Result resume(Located run, Audit.Actor actor) throws SQLException {
-        Header saga = run.saga();
+    public Result resume(LocatedSaga run, AuditTable.Actor actor) throws SQLException {
+        SagaHeader saga = run.saga();
         boolean open = saga.state() == SagaState.RUNNING || saga.state() == SagaState.DETACHED;
         if (!isScript(saga.name())) {
             throw SqlStates.misuse(saga.label() + " is not a script. Only its application can resume it.");
         } else if (saga.state() == SagaState.COMPLETED) {
             return Result.of(run);
-        } else if (!open && !Operator.isParkedForward(saga)) {
+        } else if (!open && !saga.isParkedForward()) {
             throw SqlStates.misuse(saga.label() + " is " + saga.state() + " after an abort, so it cannot go on.");
         }
-        Move due = Move.to(SagaState.DETACHED).dueIn(Duration.ZERO);
-        run.home()
-                .open()
-                .retrying(link -> link.transact(journal ->
-                        journal.headers().move(saga, due) != null && audit(journal, saga, "run --resume", actor)));
+        new SagaOperator(SagaRuntime.getDefault().context(), run.home().open(), actor, UndoObserver.NONE, false)
+                .makeDue(saga, "run --resume");
         return runOn(run);
     }
 
     /** Runs on from an action's result, if that was to make a script due again. */
-    public Result after(Result result, Located target) throws SQLException {
+    public Result after(Result result, LocatedSaga target) throws SQLException {
         return result.state() == SagaState.DETACHED && isScript(result.name()) ? runOn(target) : result;
     }
 
-    private Result runOn(Located run) throws SQLException {
-        Header saga = journals.locate(run.saga().id()).saga();
+    private Result runOn(LocatedSaga run) throws SQLException {
+        SagaHeader saga = journals.locate(run.saga().id()).saga();
         if (saga.state() == SagaState.DETACHED) {
-            Resumption.resume(run.home().open(), saga);
+            SagaRuntime.getDefault().resumer().resume(run.home().open(), saga);
         }
         return outcomeOf(journals.locate(saga.id()));
     }
 
-    private static Result outcomeOf(Located run) {
+    private static Result outcomeOf(LocatedSaga run) {
         Result result = Result.of(run);
         return switch (result.state()) {
             case COMPLETED, PARKED -> result;
             case COMPENSATING, COMPENSATED ->
                 new Result(
-                        result.id(), result.name(), result.state(), Result.Outcome.FAILED, Aborts.reasonOf(run.saga()));
+                        result.id(),
+                        result.name(),
+                        result.state(),
+                        Result.Outcome.FAILED,
+                        run.saga().reason());
             case RUNNING, DETACHED ->
                 new Result(
                         result.id(),
@@ -156,7 +138,7 @@ public final class ScriptRunner implements AutoCloseable {
     }
 
     /** Returns how many rows it changed. */
-    private long execute(Located run, String text) throws SQLException {
+    private long execute(LocatedSaga run, String text) throws SQLException {
         List<Unit> units;
         try (Connection plain = journals.connect(run.home())) {
             units = CheckedScript.unitsOf(text, run.home().connected(), plain);
@@ -204,15 +186,10 @@ public final class ScriptRunner implements AutoCloseable {
         return rows;
     }
 
-    private static boolean audit(Journal journal, Header saga, String action, Audit.Actor actor) throws SQLException {
-        journal.audit().add(saga.run(), action, actor);
-        return true;
-    }
-
     @Override
     public void close() {
         closed = true;
-        defined.forEach(name -> Definitions.unregister(name, VERSION));
+        defined.forEach(name -> SagaRuntime.getDefault().code().unregister(name, VERSION));
     }
 
     @FunctionalInterface

@@ -9,8 +9,7 @@ import io.sagajdbc.clients.Boot;
 import io.sagajdbc.clients.starter.Shop.Checkout;
 import io.sagajdbc.clients.starter.Shop.Delivery;
 import io.sagajdbc.clients.starter.Shop.Payments;
-import io.sagajdbc.internal.database.Databases;
-import io.sagajdbc.internal.engine.Engine;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.settings.Settings;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.internal.testjvm.Await;
@@ -105,7 +104,7 @@ class SagaLifecycleTest extends ShopTestBase {
             closer.start();
             while (closer.isAlive()
                     && Stream.of(closer.getStackTrace())
-                            .noneMatch(frame -> frame.getClassName().equals(Engine.class.getName()))) {
+                            .noneMatch(frame -> frame.getClassName().equals(SagaRuntime.class.getName()))) {
                 Thread.yield();
             }
         });
@@ -120,9 +119,16 @@ class SagaLifecycleTest extends ShopTestBase {
         TestDatabase otherDb = newDatabase();
         ConfigurableApplicationContext older = start("saga.rule.stock=keep");
         ConfigurableApplicationContext newer = start(Boot.application(otherDb.sagaUrl(), Shop.class, "saga.lease=7s"));
-        assertThat(Databases.of(older.getBean(DataSource.class)).settings())
+        assertThat(SagaRuntime.getDefault()
+                        .databases()
+                        .behind(older.getBean(DataSource.class))
+                        .settings())
                 .isEqualTo(Settings.of(Map.of("saga.rule.stock", "keep")));
-        assertThat(Databases.of(newer.getBean(DataSource.class)).settings().rules())
+        assertThat(SagaRuntime.getDefault()
+                        .databases()
+                        .behind(newer.getBean(DataSource.class))
+                        .settings()
+                        .rules())
                 .isEmpty();
 
         older.getBean(Delivery.class).deliver("old");

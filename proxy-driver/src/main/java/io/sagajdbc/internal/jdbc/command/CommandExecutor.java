@@ -1,14 +1,17 @@
 package io.sagajdbc.internal.jdbc.command;
 
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.engine.Binding;
-import io.sagajdbc.internal.engine.Participant;
-import io.sagajdbc.internal.engine.SagaVerbs;
+import io.sagajdbc.internal.execution.PartialRollbacks;
+import io.sagajdbc.internal.execution.Participant;
+import io.sagajdbc.internal.execution.SagaBinding;
+import io.sagajdbc.internal.execution.SagaDetacher;
 import io.sagajdbc.internal.jdbc.command.Command.Value;
 import io.sagajdbc.internal.jdbc.parameter.Arguments;
 import io.sagajdbc.internal.jdbc.result.MemoryMetaData;
 import io.sagajdbc.internal.jdbc.result.MemoryMetaData.Field;
 import io.sagajdbc.internal.jdbc.result.MemoryResultSet;
+import io.sagajdbc.internal.runtime.SagaRuntime;
+import io.sagajdbc.internal.runtime.SagaStatements;
 import io.sagajdbc.internal.settings.Durations;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.sql.StatementKind;
@@ -38,10 +41,12 @@ public final class CommandExecutor {
         List<SqlStatement> classify(String sql, boolean prepared) throws SQLException;
     }
 
+    private final SagaRuntime runtime;
     private final Participant participant;
     private final Classifier classifier;
 
-    public CommandExecutor(Participant participant, Classifier classifier) {
+    public CommandExecutor(SagaRuntime runtime, Participant participant, Classifier classifier) {
+        this.runtime = runtime;
         this.participant = participant;
         this.classifier = classifier;
     }
@@ -52,33 +57,34 @@ public final class CommandExecutor {
     }
 
     /** Returns the statement's rows, or null if it has none. */
-    public @Nullable ResultSet run(Command command, Binding binding, boolean prepared, Arguments arguments)
+    public @Nullable ResultSet run(Command command, SagaBinding binding, boolean prepared, Arguments arguments)
             throws SQLException {
         if (command instanceof Command.Begin begin) {
             return begin(begin, binding, arguments);
         } else if (command instanceof Command.Status) {
             return status(binding);
         } else if (command instanceof Command.End) {
-            SagaVerbs.end(binding);
+            SagaStatements.end(binding);
         } else if (command instanceof Command.Abort abort) {
-            SagaVerbs.abort(binding, participant, abort.id() == null ? null : required(abort.id(), arguments));
+            runtime.abort(binding, participant.database(), abort.id() == null ? null : required(abort.id(), arguments));
         } else if (command instanceof Command.SetSavepoint savepoint) {
-            SagaVerbs.savepoint(binding, required(savepoint.name(), arguments));
+            PartialRollbacks.savepoint(binding, required(savepoint.name(), arguments));
         } else if (command instanceof Command.RollbackTo rollback) {
-            SagaVerbs.rollbackTo(binding, required(rollback.name(), arguments));
+            PartialRollbacks.toSavepoint(binding, required(rollback.name(), arguments));
         } else if (command instanceof Command.Detach) {
-            SagaVerbs.detach(binding, participant);
+            SagaDetacher.detach(binding, participant.database());
         } else if (command instanceof Command.Attach attach) {
-            SagaVerbs.attach(binding, participant, required(attach.id(), arguments));
+            SagaDetacher.attach(runtime.context(), binding, participant.database(), required(attach.id(), arguments));
         } else {
             compensate((Command.Compensate) command, binding, prepared, arguments);
         }
         return null;
     }
 
-    private ResultSet begin(Command.Begin begin, Binding binding, Arguments arguments) throws SQLException {
+    private ResultSet begin(Command.Begin begin, SagaBinding binding, Arguments arguments) throws SQLException {
         String timeout = text(begin.timeout(), arguments);
-        String id = SagaVerbs.begin(
+        String id = SagaStatements.begin(
+                runtime.context(),
                 binding,
                 participant,
                 text(begin.name(), arguments),
@@ -96,8 +102,8 @@ public final class CommandExecutor {
         }
     }
 
-    private static ResultSet status(Binding binding) throws SQLException {
-        SagaVerbs.Status status = SagaVerbs.status(binding);
+    private static ResultSet status(SagaBinding binding) throws SQLException {
+        SagaStatements.Status status = SagaStatements.status(binding).orElse(null);
         return new MemoryResultSet(
                 STATUS,
                 status == null
@@ -107,7 +113,7 @@ public final class CommandExecutor {
     }
 
     @SuppressWarnings("NullAway") // On Java 17 it cannot see a type argument's annotation in another module.
-    private void compensate(Command.Compensate command, Binding binding, boolean prepared, Arguments arguments)
+    private void compensate(Command.Compensate command, SagaBinding binding, boolean prepared, Arguments arguments)
             throws SQLException {
         if (!binding.isActive()) {
             throw SqlStates.misuse("SAGA COMPENSATE needs a saga. Run SAGA BEGIN first.");

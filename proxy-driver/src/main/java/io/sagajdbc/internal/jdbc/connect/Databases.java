@@ -1,8 +1,10 @@
 package io.sagajdbc.internal.jdbc.connect;
 
-import io.sagajdbc.internal.database.Connector;
+import io.sagajdbc.internal.connection.Connector;
 import io.sagajdbc.internal.database.Database;
 import io.sagajdbc.internal.jdbc.SagaConnection;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.settings.Settings;
 import java.sql.Connection;
 import java.sql.Driver;
@@ -18,8 +20,13 @@ import org.jspecify.annotations.Nullable;
 public final class Databases {
     private Databases() {}
 
-    /** Returns the handle for a plain or prefixed URL. */
+    /** As {@link #at}, for the agent. One of any release may be linked to this, so its signature must not change. */
     public static Database of(String url, @Nullable String user, @Nullable String password) throws SQLException {
+        return new Database(at(url, user, password));
+    }
+
+    /** Returns the handle for a plain or prefixed URL. */
+    public static DatabaseHandle at(String url, @Nullable String user, @Nullable String password) throws SQLException {
         Properties properties = new Properties();
         if (user != null && !user.isEmpty()) {
             properties.setProperty("user", user);
@@ -31,42 +38,43 @@ public final class Databases {
     }
 
     /** Looks for the vendor's driver only when it first connects, since an agent starts before the application. */
-    public static Database of(SagaUrl url) throws SQLException {
-        return of(url, () -> open(VendorDrivers.find(url.vendorUrl()), url.forEngine()));
+    public static DatabaseHandle of(SagaUrl url) throws SQLException {
+        return of(SagaRuntime.getDefault(), url, () -> open(VendorDrivers.find(url.vendorUrl()), url.forEngine()));
     }
 
-    public static Database of(DataSource source, Map<String, String> settings) throws SQLException {
+    public static DatabaseHandle of(DataSource source, Map<String, String> settings) throws SQLException {
         PoolBypass bypass = PoolBypass.of(source);
         if (bypass == null) {
-            return Database.borrowing(source, Settings.of(settings));
+            return SagaRuntime.getDefault().databases().borrowing(source, Settings.of(settings));
         }
         SagaUrl url = bypass.url();
         Map<String, String> merged = new HashMap<>(settings);
         merged.putAll(url.settings());
         Driver driver = VendorDrivers.find(url.vendorUrl());
         return of(
+                SagaRuntime.getDefault(),
                 new SagaUrl(url.vendorUrl(), url.vendorProperties(), merged),
                 () -> bypass.prepare(open(driver, bypass.url().forEngine())));
     }
 
-    /** Opens one of the application's connections. */
-    public static Connection connect(SagaUrl url) throws SQLException {
+    /** Opens one of the application's connections, whose sagas are those of the runtime. */
+    public static Connection connect(SagaRuntime runtime, SagaUrl url) throws SQLException {
         // Found here, on the application's thread: the engine's own threads may not see its class loader.
         Driver driver = VendorDrivers.find(url.vendorUrl());
         Settings.of(url.settings());
         Connection vendor = open(driver, url);
         try {
             // Only credentials that have worked reach the engine.
-            return SagaConnection.wrap(vendor, of(url, () -> open(driver, url.forEngine())));
+            return SagaConnection.wrap(runtime, vendor, of(runtime, url, () -> open(driver, url.forEngine())));
         } catch (SQLException | RuntimeException e) {
             vendor.close();
             throw e;
         }
     }
 
-    private static Database of(SagaUrl url, Connector connector) throws SQLException {
+    private static DatabaseHandle of(SagaRuntime runtime, SagaUrl url, Connector connector) throws SQLException {
         String user = url.vendorProperties().getProperty("user");
-        return Database.of(url.vendorUrl(), user, Settings.of(url.settings()), connector);
+        return runtime.databases().at(url.vendorUrl(), user, Settings.of(url.settings()), connector);
     }
 
     private static Connection open(Driver driver, SagaUrl url) throws SQLException {

@@ -1,7 +1,7 @@
 package io.sagajdbc.internal.jdbc.session;
 
 import io.sagajdbc.internal.SqlStates;
-import io.sagajdbc.internal.engine.Binding;
+import io.sagajdbc.internal.execution.SagaBinding;
 import io.sagajdbc.internal.sql.SqlStatement;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -25,7 +25,7 @@ final class EarlierWork {
     /** A {@code BEGIN} has run, and nothing since that may have ended its block. */
     private boolean inBlock;
 
-    private @Nullable Binding trackedBy;
+    private @Nullable SagaBinding trackedBy;
 
     EarlierWork(LocalTransaction transaction, CommitMode mode) {
         this.transaction = transaction;
@@ -79,7 +79,7 @@ final class EarlierWork {
 
     /** Lets the thread that uses the connection now find it when a saga begins. */
     private void track() {
-        Binding user = transaction.binding();
+        SagaBinding user = transaction.binding();
         if (!user.equals(trackedBy) && isSurelyOpen()) {
             untrack();
             trackedBy = user;

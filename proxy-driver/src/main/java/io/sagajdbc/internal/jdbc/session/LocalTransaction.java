@@ -3,15 +3,17 @@ package io.sagajdbc.internal.jdbc.session;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.SqlReader;
-import io.sagajdbc.internal.database.Database;
 import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.dialect.Queries;
-import io.sagajdbc.internal.engine.Binding;
-import io.sagajdbc.internal.engine.Participant;
-import io.sagajdbc.internal.engine.Step;
+import io.sagajdbc.internal.execution.OpenStep;
+import io.sagajdbc.internal.execution.Participant;
+import io.sagajdbc.internal.execution.SagaBinding;
+import io.sagajdbc.internal.execution.ThreadBindings;
+import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.support.SqlAction;
@@ -26,14 +28,16 @@ import org.jspecify.annotations.Nullable;
  * record first, and whatever rolls back rows drops their changes.
  */
 public final class LocalTransaction implements Participant {
+    private final SagaRuntime runtime;
+    private final ThreadBindings threads;
     private final Connection connection;
-    private final Database database;
+    private final DatabaseHandle database;
     private final ConnectionBehavior behavior;
     private final CommitMode mode;
     private final EarlierWork earlier;
-    private final @Nullable Binding ownBinding;
+    private final @Nullable SagaBinding ownBinding;
     private @Nullable SqlReader reader;
-    private @Nullable Step step;
+    private @Nullable OpenStep step;
     private @Nullable Savepoints savepoints;
     /** An error may have left the transaction aborted. */
     private boolean suspect;
@@ -45,17 +49,19 @@ public final class LocalTransaction implements Participant {
 
     private long sessionVersion;
 
-    public LocalTransaction(Connection connection, Database database) throws SQLException {
+    public LocalTransaction(SagaRuntime runtime, Connection connection, DatabaseHandle database) throws SQLException {
+        this.runtime = runtime;
+        this.threads = runtime.context().bindings();
         this.connection = connection;
         this.database = database;
         this.behavior = Dialects.of(connection).map(Dialect::behavior).orElse(ConnectionBehavior.UNKNOWN);
         this.mode = new CommitMode(connection, behavior);
         this.earlier = new EarlierWork(this, mode);
-        this.ownBinding = database.settings().is(Setting.BIND, "connection") ? new Binding() : null;
+        this.ownBinding = database.settings().is(Setting.BIND, "connection") ? new SagaBinding() : null;
     }
 
     @Override
-    public Database database() {
+    public DatabaseHandle database() {
         return database;
     }
 
@@ -72,8 +78,12 @@ public final class LocalTransaction implements Participant {
         return mode;
     }
 
-    Binding binding() {
-        return ownBinding != null ? ownBinding : Binding.ofThread();
+    SagaBinding binding() {
+        return ownBinding != null ? ownBinding : threads.ofThread();
+    }
+
+    SagaRuntime runtime() {
+        return runtime;
     }
 
     /** Whether statements must be read: a saga is bound, or one has left its step open here. */
@@ -130,7 +140,7 @@ public final class LocalTransaction implements Participant {
     }
 
     @Override
-    public Step currentStep() throws SQLException {
+    public OpenStep currentStep() throws SQLException {
         if (!mode.inTransaction()) {
             throw SqlStates.misuse("This needs an open step, and the connection is in autocommit. Call"
                     + " setAutoCommit(false) or run BEGIN first.");
@@ -138,10 +148,10 @@ public final class LocalTransaction implements Participant {
         return stepForWrite();
     }
 
-    Step stepForWrite() throws SQLException {
+    OpenStep stepForWrite() throws SQLException {
         requireIntact();
         earlier.requireNone();
-        Step next = binding().step(this, step);
+        OpenStep next = binding().step(this, step);
         if (!next.equals(step)) {
             step = next;
             savepoints = new Savepoints(behavior, next);
@@ -246,7 +256,7 @@ public final class LocalTransaction implements Participant {
                 // Such a transaction takes no record. Its commit rolls back, silently or not as the driver has it.
                 dropStep();
             }
-            Step open = step;
+            OpenStep open = step;
             if (open == null) {
                 commit.run();
             } else {
@@ -296,7 +306,7 @@ public final class LocalTransaction implements Participant {
     }
 
     private void dropStep() {
-        Step open = step;
+        OpenStep open = step;
         step = null;
         savepoints = null;
         if (open != null) {

@@ -4,13 +4,13 @@ import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.dialect.Queries;
-import io.sagajdbc.internal.engine.ScopeLocks;
-import io.sagajdbc.internal.engine.Step;
+import io.sagajdbc.internal.execution.OpenStep;
+import io.sagajdbc.internal.execution.ScopeLocks;
 import io.sagajdbc.internal.lock.LockPlanner;
 import io.sagajdbc.internal.lock.LockSet;
-import io.sagajdbc.internal.lock.Patience;
 import io.sagajdbc.internal.lock.RowsNeededException;
 import io.sagajdbc.internal.lock.StallAlarm;
+import io.sagajdbc.internal.lock.WaitLimit;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.sql.Selection;
 import io.sagajdbc.internal.support.SqlCall;
@@ -62,7 +62,7 @@ final class Locking {
         this.implicit = implicit;
     }
 
-    Answer write(Step step, Attempt write) throws SQLException {
+    Answer write(OpenStep step, Attempt write) throws SQLException {
         return Objects.requireNonNull(run(step, this::foresee, write));
     }
 
@@ -78,10 +78,11 @@ final class Locking {
         }
     }
 
-    private @Nullable Answer run(@Nullable Step step, SqlCall<LockSet> foresee, Attempt attempt) throws SQLException {
+    private @Nullable Answer run(@Nullable OpenStep step, SqlCall<LockSet> foresee, Attempt attempt)
+            throws SQLException {
         locks.prepare(transaction.database());
         inTransaction = transaction.mode().inTransaction();
-        Step.Mark mark = step == null ? null : step.mark();
+        OpenStep.Mark mark = step == null ? null : step.mark();
         execute(SAVEPOINT);
         while (true) {
             if (await(foresee.call())) {
@@ -151,7 +152,7 @@ final class Locking {
                 noWait ? Duration.ZERO : transaction.database().settings().duration(Setting.LOCK_TIMEOUT);
         Duration timeout = Duration.ofSeconds(invocation.request().origin().getQueryTimeout());
         limit = !timeout.isZero() && timeout.compareTo(limit) < 0 ? timeout : limit;
-        Patience patience = new Patience(
+        WaitLimit patience = new WaitLimit(
                 limit,
                 Duration.ofNanos(System.nanoTime() - startNanos),
                 keptRowLocks || transaction.hasOpenStep(),

@@ -5,7 +5,7 @@ import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.dialect.Dialects;
-import io.sagajdbc.internal.engine.ScopeLocks;
+import io.sagajdbc.internal.execution.ScopeLocks;
 import io.sagajdbc.internal.jdbc.command.Command;
 import io.sagajdbc.internal.jdbc.command.CommandExecutor;
 import io.sagajdbc.internal.jdbc.command.CommandParser;
@@ -36,7 +36,7 @@ public final class Router {
         this.transaction = transaction;
         this.connection = transaction.vendorConnection();
         this.behavior = transaction.behavior();
-        this.commands = new CommandExecutor(transaction, transaction::classify);
+        this.commands = new CommandExecutor(transaction.runtime(), transaction, transaction::classify);
         this.writer = new Writer(transaction);
     }
 

@@ -2,7 +2,7 @@ package io.sagajdbc.internal.jdbc.session;
 
 import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.ConnectionTrait;
-import io.sagajdbc.internal.engine.Step;
+import io.sagajdbc.internal.execution.OpenStep;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.ArrayList;
@@ -16,14 +16,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class Savepoints {
     private record Entry(
-            @Nullable Savepoint handle, @Nullable String name, Step.Mark mark) {}
+            @Nullable Savepoint handle, @Nullable String name, OpenStep.Mark mark) {}
 
     private final ConnectionBehavior behavior;
-    private final Step step;
-    private final Step.Mark start;
+    private final OpenStep step;
+    private final OpenStep.Mark start;
     private final List<Entry> entries = new ArrayList<>();
 
-    Savepoints(ConnectionBehavior behavior, Step step) throws SQLException {
+    Savepoints(ConnectionBehavior behavior, OpenStep step) throws SQLException {
         this.behavior = behavior;
         this.step = step;
         this.start = step.mark();
@@ -39,7 +39,7 @@ final class Savepoints {
 
     void rolledBackTo(@Nullable Savepoint handle, @Nullable String name) throws SQLException {
         int index = find(handle, name);
-        Step.Mark mark = index < 0 ? start : entries.get(index).mark();
+        OpenStep.Mark mark = index < 0 ? start : entries.get(index).mark();
         step.reset(mark);
         List<Entry> later = entries.subList(index + 1, entries.size());
         if (behavior.has(ConnectionTrait.KEEPS_LATER_SAVEPOINTS)) {

@@ -4,9 +4,9 @@ import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Capturer;
 import io.sagajdbc.internal.capture.IncompleteCaptureException;
 import io.sagajdbc.internal.change.ChangeSink;
-import io.sagajdbc.internal.database.Database;
-import io.sagajdbc.internal.engine.ScopeLocks;
-import io.sagajdbc.internal.engine.Step;
+import io.sagajdbc.internal.execution.OpenStep;
+import io.sagajdbc.internal.execution.ScopeLocks;
+import io.sagajdbc.internal.journal.DatabaseHandle;
 import io.sagajdbc.internal.lock.LockPlanner;
 import io.sagajdbc.internal.sql.Selection;
 import io.sagajdbc.internal.sql.SqlStatement;
@@ -29,7 +29,7 @@ final class Writer {
      * @param implicit whether that transaction is ours, so that the application expects nothing of it after an error
      */
     Answer write(StatementInvocation invocation, boolean implicit) throws SQLException {
-        Step step = transaction.stepForWrite();
+        OpenStep step = transaction.stepForWrite();
         ScopeLocks locks = ScopeLocks.of(transaction.binding());
         if (locks == null) {
             return capture(invocation, step, step.changes(), implicit);
@@ -56,7 +56,7 @@ final class Writer {
         return invocation.runUnchanged();
     }
 
-    private Answer capture(StatementInvocation invocation, Step step, ChangeSink sink, boolean implicit)
+    private Answer capture(StatementInvocation invocation, OpenStep step, ChangeSink sink, boolean implicit)
             throws SQLException {
         if (step.replacesDerived()) {
             return invocation.runUnchanged();
@@ -76,7 +76,7 @@ final class Writer {
 
     private Capturer capturer() throws SQLException {
         if (capturer == null) {
-            Database database = transaction.database();
+            DatabaseHandle database = transaction.database();
             capturer = database.dialect().newCapturer(transaction.vendorConnection(), database.captureContext());
         }
         return capturer;
@@ -84,7 +84,7 @@ final class Writer {
 
     private LockPlanner planner() throws SQLException {
         if (planner == null) {
-            Database database = transaction.database();
+            DatabaseHandle database = transaction.database();
             planner = new LockPlanner(
                     database.dialect(),
                     transaction.vendorConnection(),

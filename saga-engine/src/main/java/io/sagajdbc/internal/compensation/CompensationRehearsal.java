@@ -1,0 +1,157 @@
+package io.sagajdbc.internal.compensation;
+
+import io.sagajdbc.internal.capture.Preflight;
+import io.sagajdbc.internal.change.StoredChanges;
+import io.sagajdbc.internal.connection.ConnectedDatabase;
+import io.sagajdbc.internal.connection.EngineConnection;
+import io.sagajdbc.internal.journal.SagaRepository;
+import io.sagajdbc.internal.model.DeclaredCompensation;
+import io.sagajdbc.internal.model.LoggedEntry;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.support.Text;
+import io.sagajdbc.internal.undo.Compensator;
+import io.sagajdbc.internal.undo.Conflict;
+import io.sagajdbc.internal.undo.InverseStatement;
+import io.sagajdbc.internal.undo.Resolution;
+import io.sagajdbc.internal.undo.Rules;
+import io.sagajdbc.internal.undo.UndoLimits;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A dry run. It undoes entries for real, each on top of the last, in one transaction for each database, and rolls all of it
+ * back when closed. It marks nothing and calls no handler.
+ */
+public final class CompensationRehearsal implements AutoCloseable {
+    private final Map<SagaRepository, EngineConnection> loans = new LinkedHashMap<>();
+
+    /**
+     * What undoing one entry would do.
+     *
+     * @param statements the derived statements that took effect
+     * @param untried declared SQL that was not run, because a rollback might not take it back
+     * @param failure why declared SQL failed
+     */
+    public record Result(
+            List<InverseStatement> statements,
+            List<Conflict> conflicts,
+            List<DeclaredCompensation> untried,
+            @Nullable String failure) {}
+
+    /**
+     * Undoes an entry in the database that holds it, and keeps up to {@code limit} of its statements. After a conflict the
+     * other writer's values are kept, so that older entries show only conflicts of their own.
+     */
+    public Result undo(SagaRepository repository, SagaHeader saga, LoggedEntry entry, Resolution resolution, int limit)
+            throws SQLException {
+        EngineConnection loan = loanFrom(repository);
+        Connection connection = loan.begin();
+        List<DeclaredCompensation> untried = new ArrayList<>();
+        String failure = runDeclared(repository, loan, entry, untried).orElse(null);
+        List<InverseStatement> statements = new ArrayList<>();
+        List<Conflict> conflicts = List.of();
+        if (failure == null && entry.parts() > 0) {
+            Rules rules = EntryCompensator.rulesOf(saga, entry);
+            StoredChanges changes = repository.on(connection).entries().bodyOf(saga.run(), entry);
+            Compensator compensator = repository.database().compensator();
+            Consumer<InverseStatement> observer = statement -> {
+                if (statements.size() < limit) {
+                    statements.add(statement);
+                }
+            };
+            Savepoint before = connection.setSavepoint();
+            conflicts = compensator
+                    .undo(connection, changes, rules, resolution, observer, UndoLimits.NONE)
+                    .conflicts();
+            if (!conflicts.isEmpty()) {
+                connection.rollback(before);
+                if (!compensator
+                        .undo(connection, changes, rules, Resolution.KEEP, null, UndoLimits.NONE)
+                        .conflicts()
+                        .isEmpty()) {
+                    connection.rollback(before);
+                }
+            }
+            connection.releaseSavepoint(before);
+        }
+        return new Result(statements, conflicts, untried, failure);
+    }
+
+    /** Returns why a statement failed, if one did. */
+    private static Optional<String> runDeclared(
+            SagaRepository repository, EngineConnection loan, LoggedEntry entry, List<DeclaredCompensation> untried)
+            throws SQLException {
+        List<DeclaredCompensation> declared = entry.content().compensations();
+        Connection connection = loan.begin();
+        Optional<String> failure = Optional.empty();
+        for (int i = declared.size() - 1; i >= 0 && failure.isEmpty(); i--) {
+            DeclaredCompensation compensation = declared.get(i);
+            String sql = compensation.sql();
+            if (sql == null) {
+                continue;
+            }
+            loan.enterUserSession();
+            Savepoint before = connection.setSavepoint();
+            try {
+                if (canBeRolledBack(repository.database(), connection, compensation, sql)) {
+                    EntryCompensator.runSql(repository.on(connection), compensation, sql);
+                } else {
+                    untried.add(compensation);
+                }
+            } catch (SQLException e) {
+                if (repository.database().noteIfTransient(e)) {
+                    throw e;
+                }
+                connection.rollback(before);
+                failure = Optional.of("a compensation failed: " + Text.describe(e));
+            }
+            loan.leaveUserSession();
+        }
+        return failure;
+    }
+
+    /** A routine may commit, and a table may have no transactions. */
+    private static boolean canBeRolledBack(
+            ConnectedDatabase database, Connection connection, DeclaredCompensation compensation, String sql)
+            throws SQLException {
+        if (compensation.names() != null) {
+            database.bookkeeping().resolveNamesBy(connection, compensation.names());
+        }
+        return new Preflight(database.dialect(), connection, database.captureContext())
+                .statements(sql).stream()
+                        .map(Preflight.Finding::outcome)
+                        .allMatch(outcome ->
+                                outcome == Preflight.Outcome.CAPTURED || outcome == Preflight.Outcome.WARNING);
+    }
+
+    private EngineConnection loanFrom(SagaRepository repository) throws SQLException {
+        EngineConnection loan = loans.get(repository);
+        if (loan == null) {
+            loan = repository.database().borrow();
+            loans.put(repository, loan);
+            loan.answeringWithin(EngineConnection.DATA_PATIENCE).pinSession();
+            loan.begin();
+        }
+        return loan;
+    }
+
+    @Override
+    public void close() {
+        loans.forEach((repository, loan) -> {
+            try (loan) {
+                loan.begin().rollback();
+            } catch (SQLException e) {
+                // A lost connection is rolled back by its server.
+                repository.database().noteIfTransient(e);
+            }
+        });
+    }
+}

@@ -1,0 +1,272 @@
+package io.sagajdbc.internal.connection;
+
+import io.sagajdbc.internal.SqlStates;
+import io.sagajdbc.internal.capture.CaptureContext;
+import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.Dialects;
+import io.sagajdbc.internal.settings.Setting;
+import io.sagajdbc.internal.settings.Settings;
+import io.sagajdbc.internal.support.Backoff;
+import io.sagajdbc.internal.support.SqlAction;
+import io.sagajdbc.internal.support.SqlCall;
+import io.sagajdbc.internal.support.SqlFunction;
+import io.sagajdbc.internal.support.Text;
+import io.sagajdbc.internal.support.Threads;
+import io.sagajdbc.internal.undo.Compensator;
+import java.net.SocketTimeoutException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A database while the engine is connected to it: its dialect and its connections. Those are the engine's own, or else are
+ * borrowed from the application's data source. One of its own is reserved for the lease, so that no queue delays that.
+ *
+ * <p>After a failover, old connections may neither answer nor fail. The first loan to time out on such a connection
+ * therefore ends all the loans that are as old, and has the idle connections replaced.
+ */
+public final class ConnectedDatabase {
+    static final Duration LOCK_WAIT = Duration.ofSeconds(5);
+    private static final Duration CONNECT_PATIENCE = Duration.ofSeconds(30);
+    private static final Duration CATALOG_PATIENCE = Duration.ofMinutes(1);
+    private static final int TRIES = 3;
+
+    private final Dialect dialect;
+    private final String schemaName;
+    private final String user;
+    private final Connector connector;
+    private final Threads threads;
+    private final @Nullable EnginePool pool;
+    private final CaptureContext captureContext;
+    private final Compensator compensator;
+    private final CompensationTurns turns;
+    private final Set<EngineConnection> loans = ConcurrentHashMap.newKeySet();
+
+    /** Empty while the connection is on loan. */
+    private final AtomicReference<@Nullable Connection> reserved = new AtomicReference<>();
+
+    private volatile boolean closed;
+
+    private ConnectedDatabase(
+            Connection first, Connector connector, boolean borrowed, Settings settings, Threads threads)
+            throws SQLException {
+        int size = (int) settings.number(Setting.POOL);
+        String named = settings.text(Setting.JOURNAL);
+        this.dialect = dialectOf(first);
+        String schema = named.isEmpty() ? dialect.bookkeeping().currentSchema(first) : named;
+        if (schema == null) {
+            throw SqlStates.misuse("The URL names no database or schema for the side tables. Add one to it, or set "
+                    + Setting.JOURNAL.key() + ".");
+        }
+        this.schemaName = schema;
+        this.user = String.valueOf(first.getMetaData().getUserName());
+        this.connector = connector;
+        this.threads = threads;
+        this.compensator = new Compensator(dialect);
+        this.turns = new CompensationTurns(size - 2);
+        Set<String> allowed = settings.list(Setting.ALLOW).stream()
+                .map(name -> name.toLowerCase(Locale.ROOT))
+                .collect(Collectors.toSet());
+        this.captureContext = new CaptureContext(allowed, settings.is(Setting.TRIGGERS, "refuse"), this::lendToCapture);
+        this.pool = borrowed ? null : new EnginePool(this::openOwn, size - 1, settings.patience(), threads);
+    }
+
+    /** Connects without the pool, which would turn a wrong address or password into a slow timeout. */
+    public static ConnectedDatabase connect(Connector vendor, boolean borrowed, Settings settings, Threads threads)
+            throws SQLException {
+        // The application's data source has a limit of its own, and may choose a database by the calling thread.
+        Connector connector = borrowed ? vendor : () -> vendor.connectWithin(CONNECT_PATIENCE);
+        try (Connection first = connector.connect()) {
+            return new ConnectedDatabase(first, connector, borrowed, settings, threads);
+        }
+    }
+
+    /** Runs no query. */
+    public static Dialect dialectOf(Connection connection) throws SQLException {
+        Optional<Dialect> dialect = Dialects.of(connection);
+        if (dialect.isEmpty()) {
+            throw SqlStates.misuse("Sagas run on " + Dialects.productNames() + ", not on "
+                    + Text.quoted(connection.getMetaData().getDatabaseProductName())
+                    + ". Use this connection outside sagas only.");
+        }
+        return dialect.get();
+    }
+
+    private Connection openOwn() throws SQLException {
+        Connection connection = connector.connect();
+        try (EngineConnection setUp = new EngineConnection(this, connection, true, () -> {})) {
+            setUp.answeringWithin(EngineConnection.JOURNAL_PATIENCE);
+            connection.setAutoCommit(true);
+            connection.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
+            bookkeeping().boundLockWaits(connection, LOCK_WAIT);
+            dialect.pinSession(connection);
+            return connection;
+        } catch (SQLException | RuntimeException e) {
+            connection.close();
+            throw e;
+        }
+    }
+
+    /** Capture must not do without: a snapshot's catalog may lack a column or a cascade. So a full pool is passed by. */
+    private Connection lendToCapture() throws SQLException {
+        Connection connection = pool != null && pool.hasRoom() ? pool.take() : connector.connect();
+        try {
+            connection.setAutoCommit(true);
+            if (pool != null) {
+                new EngineConnection(this, connection, true, () -> {}).answeringWithin(CATALOG_PATIENCE);
+            }
+            return connection;
+        } catch (SQLException e) {
+            connection.close();
+            throw e;
+        }
+    }
+
+    public Dialect dialect() {
+        return dialect;
+    }
+
+    public Bookkeeping bookkeeping() {
+        return dialect.bookkeeping();
+    }
+
+    /** The schema that holds the side tables. */
+    public String schemaName() {
+        return schemaName;
+    }
+
+    public String user() {
+        return user;
+    }
+
+    public CaptureContext captureContext() {
+        return captureContext;
+    }
+
+    public Compensator compensator() {
+        return compensator;
+    }
+
+    public CompensationTurns turns() {
+        return turns;
+    }
+
+    public EngineConnection borrow() throws SQLException {
+        EnginePool own = pool;
+        Connection connection = own == null ? connector.connect() : own.borrow();
+        return lend(connection, () -> {
+            try {
+                connection.close();
+            } finally {
+                if (own != null) {
+                    own.noteReturn();
+                }
+            }
+        });
+    }
+
+    /** Borrows the connection that is reserved for the lease. */
+    public EngineConnection borrowReserved() throws SQLException {
+        if (pool == null) {
+            return borrow();
+        }
+        Connection kept = reserved.getAndSet(null);
+        Connection connection = kept != null ? kept : openOwn();
+        return lend(connection, () -> {
+            if (connection.isClosed() || !reserved.compareAndSet(null, connection)) {
+                connection.close();
+            } else if (closed) {
+                closeReserved();
+            }
+        });
+    }
+
+    private EngineConnection lend(Connection connection, SqlAction giveBack) throws SQLException {
+        EngineConnection loan = new EngineConnection(this, connection, pool != null, giveBack);
+        loans.add(loan);
+        try {
+            loan.answeringWithin(EngineConnection.JOURNAL_PATIENCE);
+            if (pool == null) {
+                loan.adopt();
+            }
+            return loan;
+        } catch (SQLException | RuntimeException | Error e) {
+            loan.close();
+            throw e;
+        }
+    }
+
+    void noteReturn(EngineConnection loan) {
+        loans.remove(loan);
+    }
+
+    public boolean hasLoans() {
+        return !loans.isEmpty();
+    }
+
+    /** Runs work that may safely run twice, again on a new connection if it loses one or meets a deadlock. */
+    public <T> T retrying(SqlCall<EngineConnection> lender, SqlFunction<EngineConnection, T> work) throws SQLException {
+        for (int failures = 1; ; failures++) {
+            EngineConnection loan = lender.call();
+            try (loan) {
+                return work.apply(loan);
+            } catch (SQLException e) {
+                if (!mayRetry(e, failures)) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    /** Returns whether work that has failed that often is to run again, and pauses first if so. */
+    public boolean mayRetry(SQLException error, int failures) {
+        return noteIfTransient(error) && failures < TRIES && Backoff.BRIEF.pause(failures);
+    }
+
+    /** Returns whether the same work may succeed later, and drops the connections that the error casts doubt on. */
+    public boolean noteIfTransient(SQLException error) {
+        Bookkeeping errors = bookkeeping();
+        if (!errors.isUnavailable(error)) {
+            return errors.isContention(error) || errors.isStatementTimeout(error) || errors.isOutOfSpace(error);
+        }
+        if (pool != null) {
+            pool.evictAll();
+        }
+        closeReserved();
+        if (Text.causeOf(error, SocketTimeoutException.class).isPresent()) {
+            // The silence began at least this long ago, so a younger loan has a new connection or will time out itself.
+            long silentSince = System.nanoTime() - LOCK_WAIT.toNanos() / 2;
+            loans.forEach(loan -> threads.start("pool-abort", () -> loan.abortIfLentBefore(silentSince)));
+        }
+        return true;
+    }
+
+    private void closeReserved() {
+        Connection kept = reserved.getAndSet(null);
+        try {
+            if (kept != null) {
+                kept.close();
+            }
+        } catch (SQLException e) {
+            LoggerFactory.getLogger(ConnectedDatabase.class)
+                    .debug("The lease's connection is lost: {}", Text.describe(e));
+        }
+    }
+
+    public void close() {
+        closed = true;
+        closeReserved();
+        if (pool != null) {
+            pool.close();
+        }
+    }
+}

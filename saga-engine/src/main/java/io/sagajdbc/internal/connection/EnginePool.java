@@ -1,0 +1,153 @@
+package io.sagajdbc.internal.connection;
+
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.pool.HikariPool;
+import io.sagajdbc.internal.support.Text;
+import io.sagajdbc.internal.support.Threads;
+import io.sagajdbc.internal.support.Turnstile;
+import java.io.PrintWriter;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
+import java.sql.SQLTransientConnectionException;
+import java.time.Duration;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The engine's own small pool. Borrowers queue in front of it, because the pool by itself gives up after a fixed time and
+ * serves them in no order.
+ */
+final class EnginePool implements AutoCloseable {
+    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
+    private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(30);
+
+    // Not a HikariDataSource, which announces its start and end in the application's log.
+    private final HikariPool pool;
+    private final int size;
+    private final Turnstile turns;
+    private final Duration patience;
+    private volatile boolean closed;
+
+    EnginePool(Connector connector, int size, Duration patience, Threads threads) {
+        HikariConfig config = new HikariConfig();
+        config.setDataSource(new Source(connector));
+        config.setPoolName("saga-journal");
+        config.setMaximumPoolSize(size);
+        config.setMinimumIdle(0);
+        config.setIdleTimeout(IDLE_TIMEOUT.toMillis());
+        config.setConnectionTimeout(CONNECT_TIMEOUT.toMillis());
+        config.setValidationTimeout(CONNECT_TIMEOUT.toMillis() / 2);
+        config.setInitializationFailTimeout(-1);
+        config.setThreadFactory(threads.factory("pool"));
+        config.validate();
+        this.pool = new HikariPool(config);
+        this.size = size;
+        this.turns = new Turnstile(size, "a connection of SagaJDBC's own");
+        this.patience = patience;
+    }
+
+    /** Waits its turn. The borrower calls {@link #noteReturn} once it has closed the connection. */
+    Connection borrow() throws SQLException {
+        if (!turns.enter(patience)) {
+            throw failure("all are busy; raise saga.pool", null);
+        }
+        try {
+            return take();
+        } catch (SQLException | RuntimeException | Error e) {
+            turns.leave();
+            throw e;
+        }
+    }
+
+    void noteReturn() {
+        turns.leave();
+    }
+
+    /** Takes a connection out of turn. */
+    Connection take() throws SQLException {
+        for (int tries = 1; !closed; tries++) {
+            try {
+                return pool.getConnection();
+            } catch (SQLTransientConnectionException e) {
+                // Without a cause, the time went on testing old connections that have fallen silent.
+                evictAll();
+                if (e.getCause() != null || tries == 2) {
+                    throw failure(
+                            e.getCause() == null ? "the database does not answer" : Text.describe(e.getCause()), e);
+                }
+            }
+        }
+        throw failure("its connections to this database have been closed", null);
+    }
+
+    /** The pool copies its cause's SQLState, which may be one that would evict the application's connection. */
+    private static SQLException failure(String why, @Nullable SQLException cause) {
+        return new SQLTransientConnectionException("SagaJDBC got no connection of its own: " + why, "08001", cause);
+    }
+
+    boolean hasRoom() {
+        return !closed && pool.getActiveConnections() + pool.getThreadsAwaitingConnection() < size;
+    }
+
+    /** One dead connection suggests that the idle ones are dead too. */
+    void evictAll() {
+        if (!closed) {
+            pool.softEvictConnections();
+        }
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        try {
+            pool.shutdown();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private record Source(Connector connector) implements DataSource {
+        @Override
+        public Connection getConnection() throws SQLException {
+            return connector.connect();
+        }
+
+        @Override
+        public Connection getConnection(String user, String password) throws SQLException {
+            throw new SQLFeatureNotSupportedException();
+        }
+
+        @Override
+        public @Nullable PrintWriter getLogWriter() {
+            return null;
+        }
+
+        @Override
+        public void setLogWriter(PrintWriter out) {}
+
+        @Override
+        public void setLoginTimeout(int seconds) {}
+
+        @Override
+        public int getLoginTimeout() {
+            // How long the pool's shutdown waits for a connection that is being opened.
+            return (int) CONNECT_TIMEOUT.toSeconds();
+        }
+
+        @Override
+        public java.util.logging.Logger getParentLogger() throws SQLFeatureNotSupportedException {
+            throw new SQLFeatureNotSupportedException();
+        }
+
+        @Override
+        public <T> T unwrap(Class<T> type) throws SQLException {
+            throw new SQLFeatureNotSupportedException();
+        }
+
+        @Override
+        public boolean isWrapperFor(Class<?> type) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,130 @@
+package io.sagajdbc.internal.journal;
+
+import io.sagajdbc.SagaState;
+import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.model.SagaSighting;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Reads that span many sagas. The index on the state and the due time keeps finished sagas out of those on open ones. */
+public final class SagaQueries {
+    private final Journal journal;
+
+    SagaQueries(Journal journal) {
+        this.journal = journal;
+    }
+
+    /** The unfinished sagas in one state. */
+    public record OpenSagas(SagaState state, long count, long oldestMillis) {}
+
+    /**
+     * How the compensation of other sagas is getting on.
+     *
+     * @param working whether one is yet to be compensated, and has met no conflict
+     * @param inConflict whether one is itself waiting for a conflict to clear
+     * @param quietMillis how long ago the last one was compensated
+     */
+    public record OtherAborts(boolean working, boolean inConflict, long quietMillis) {}
+
+    /** The open sagas that recovery may have to act on. */
+    public List<SagaSighting> scan() throws SQLException {
+        String select =
+                "SELECT s.id, s.run, s.state, s.owner, s.needs, s.due_at - {now}, s.deadline - {now}, s.name, s.terms, s.fence, s.attempts, ";
+        return journal.query(
+                JournalSql.of(select + "CASE WHEN " + LeaseTable.live("s.owner", "{now}") + " THEN 1 ELSE 0 END"
+                        + " FROM {state} s WHERE s.state IN ('RUNNING', 'COMPENSATING') UNION ALL "
+                        + select + "0 FROM {state} s WHERE s.state = 'DETACHED' AND s.due_at <= {now}"),
+                row -> new SagaSighting(
+                        row.getString(1),
+                        row.getString(2),
+                        SagaState.valueOf(row.getString(3).strip()),
+                        row.getString(4),
+                        row.getString(5),
+                        row.getLong(6),
+                        row.getLong(7) <= 0 && !row.wasNull(),
+                        row.getInt(12) == 1,
+                        Objects.requireNonNullElse(row.getString(8), ""),
+                        row.getString(9),
+                        row.getLong(10),
+                        row.getInt(11)));
+    }
+
+    /** Whether some saga will need recovery's attention without anyone touching it again. */
+    boolean anyPending() throws SQLException {
+        return journal.any(JournalSql.of("SELECT 1 FROM {state} WHERE state IN ('RUNNING', 'COMPENSATING')"
+                + " OR (state = 'DETACHED' AND due_at IS NOT NULL) LIMIT 1"));
+    }
+
+    /** Looks at the sagas begun by a time, but for one. One whose owner's lease ends within the margin counts as aborted. */
+    public OtherAborts otherAborts(SagaHeader saga, long begunBy, Duration margin) throws SQLException {
+        List<Integer> waiting = journal.query(
+                JournalSql.of(
+                        "SELECT DISTINCT CASE WHEN s.detail LIKE '%\"conflictSince\":%' THEN 1 ELSE 0 END FROM {state} s"
+                                + " WHERE s.state IN ('RUNNING', 'COMPENSATING') AND s.run <> ? AND s.created_at <= ? AND"
+                                + " (s.state = 'COMPENSATING' OR s.deadline <= {now} OR NOT "
+                                + LeaseTable.live("s.owner", "{now} + ?") + ")",
+                        saga.run(),
+                        begunBy,
+                        margin.toMillis()),
+                row -> row.getInt(1));
+        long lastFinish = journal.number(JournalSql.of(
+                "SELECT due_at FROM {state} WHERE state = 'COMPENSATED' AND due_at >= ? AND created_at <= ? ORDER BY due_at DESC LIMIT 1",
+                begunBy,
+                begunBy));
+        return new OtherAborts(waiting.contains(0), waiting.contains(1), journal.now() - Math.max(begunBy, lastFinish));
+    }
+
+    public List<OpenSagas> countOpen() throws SQLException {
+        return journal.query(
+                JournalSql.of("SELECT s.state, COUNT(*), {now} - MIN(s.created_at) FROM {state} s WHERE ")
+                        .append(SagaFilter.of(SagaFilter.OPEN).condition())
+                        .append(" GROUP BY s.state"),
+                row -> new OpenSagas(SagaState.valueOf(row.getString(1).strip()), row.getLong(2), row.getLong(3)));
+    }
+
+    /** Counts only up to {@code most}, so that a large journal is not read through. */
+    public long count(SagaState state, long most) throws SQLException {
+        return journal.number(JournalSql.of(
+                "SELECT COUNT(*) FROM (SELECT 1 AS one FROM {state} WHERE state = ? LIMIT " + most + ") found", state));
+    }
+
+    public long countFinished(Duration atLeastAgo) throws SQLException {
+        return journal.number(JournalSql.of(
+                "SELECT COUNT(*) FROM {state} WHERE state IN ('COMPLETED', 'COMPENSATED') AND due_at <= {now} - ?",
+                atLeastAgo.toMillis()));
+    }
+
+    /** Lists the latest begun first, from the start or from after the last saga of the page before. */
+    public List<SagaHeader> page(SagaFilter filter, @Nullable SagaHeader last, int limit) throws SQLException {
+        JournalSql select = JournalSql.of(HeaderTable.SELECT + " WHERE ").append(filter.condition());
+        if (last != null) {
+            select = select.append(
+                    " AND (s.created_at < ? OR (s.created_at = ? AND s.run < ?))",
+                    last.createdAt(),
+                    last.createdAt(),
+                    last.run());
+        }
+        return journal.query(
+                select.append(" ORDER BY s.created_at DESC, s.run DESC LIMIT " + limit), HeaderTable::read);
+    }
+
+    public List<SagaHeader> withIds(List<String> ids) throws SQLException {
+        return journal.query(
+                JournalSql.of(HeaderTable.SELECT + " WHERE s.id IN ").appendList(ids), HeaderTable::read);
+    }
+
+    /** When each saga last committed a step, by its run. */
+    public Map<String, Long> lastWrites(SagaFilter filter) throws SQLException {
+        JournalSql select = JournalSql.of(
+                        "SELECT s.run, MAX(l.created_at) FROM {state} s JOIN {log} l ON l.run = s.run WHERE ")
+                .append(filter.condition())
+                .append(" AND l.kind IN ('STEP', 'REMOTE') GROUP BY s.run");
+        return journal.query(select, row -> Map.entry(row.getString(1), row.getLong(2))).stream()
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+    }
+}
