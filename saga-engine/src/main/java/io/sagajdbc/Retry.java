@@ -28,7 +28,7 @@ public final class Retry {
         return new Retry(attempts, Duration.ofMillis(100), Duration.ofSeconds(10));
     }
 
-    /** Returns a copy with other delays. The caller's thread sleeps through them; recovery comes back when a handler is due. */
+    /** Returns a copy with other delays. An abort waits through a handler's delays for up to {@code saga.wait}, and leaves the rest to recovery. */
     public Retry backoff(Duration first, Duration longest) {
         return new Retry(attempts, first, longest);
     }

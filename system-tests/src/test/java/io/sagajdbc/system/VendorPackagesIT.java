@@ -34,10 +34,10 @@ class VendorPackagesIT {
     private static final Pattern COMMENT_OR_LITERAL = Pattern.compile(
             "(?s)/\\*.*?\\*/|//[^\\n]*|(\"\"\".*?\"\"\"|\"(?:[^\"\\\\]++|\\\\.)*+\"|'(?:[^'\\\\]|\\\\.)++')");
 
-    /** A literal with a space is a message or an example for the user, and may name databases. */
+    /** A literal with a space is a message or an example for the user, and may name databases. HY008 is the standard's. */
     private static final List<Pattern> IN_LITERALS = List.of(
             Pattern.compile("(?i)^\\S*" + VENDOR + "\\S*$"),
-            Pattern.compile("^\"(?:\\d\\dP\\d\\d|P0\\d{3}|42S\\d\\d|90\\d{3}|HY[T\\d]\\d\\d)\"$"),
+            Pattern.compile("^\"(?:\\d\\dP\\d\\d|P0\\d{3}|42S\\d\\d|90\\d{3}|HY(?!008)[T\\d]\\d\\d)\"$"),
             Pattern.compile("\\bpg_[a-z]+|\\binnodb_"));
 
     /** An error's code may be passed on, and compared with the zero that means none. */

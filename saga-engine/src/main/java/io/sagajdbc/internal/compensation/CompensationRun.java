@@ -39,8 +39,7 @@ import org.jspecify.annotations.Nullable;
  * Any number of JVMs may do so at once. Each entry's mark is locked while it is undone, so they keep the order and undo
  * nothing twice.
  *
- * <p>Between tries a run holds nothing but its thread. A caller's run waits, since the caller wants the answer. Recovery's
- * waits only briefly, and then puts the saga off until its due time, for any JVM to take up.
+ * <p>Between tries a run holds nothing but its thread. A caller's run waits for up to {@code saga.wait}, and recovery's only briefly. Then it puts the saga off until its due time, for any JVM to take up.
  */
 public final class CompensationRun {
     private static final Duration BRIEFLY = Duration.ofMillis(500);
@@ -75,6 +74,7 @@ public final class CompensationRun {
     // These are about the entry at which the run stands, and start afresh at the next.
     private RetryState tried;
     private Deadline deadline = Deadline.in(BRIEFLY);
+    private Duration backedOff = Duration.ZERO;
     private int tries;
     private boolean lastTryAfterConflict;
 
@@ -185,30 +185,30 @@ public final class CompensationRun {
                 Math.max(stepsCovered, due.stream().filter(LoggedEntry::isStep).count());
         PendingTransition finish = states.prepare(home, saga, new Transition.FinishCompensation(tried.cause()));
         AtomicBoolean finished = new AtomicBoolean();
-        for (int i = 0; i < due.size(); i++) {
-            LoggedEntry entry = due.get(i);
-            standAt(entry);
-            observer.starting(entry, due.size() - i);
-            boolean isLast = isWhole() && i == due.size() - 1;
-            EntryOutcome outcome;
-            try {
-                outcome = undo(
-                        history,
-                        entry,
-                        verdict != null && verdict.seq() == entry.seq() ? verdict.choice() : null,
-                        journal -> finished.set(isLast && finish.writeIn(journal)));
-            } catch (SQLException e) {
-                if (finished.get()) {
-                    states.doubt(finish);
+        EntryOutcome outcome = EntryOutcome.UNDONE;
+        try (CompensationLoan loan =
+                new CompensationLoan(forCaller ? home.settings().patience() : BRIEFLY)) {
+            for (int i = 0; i < due.size() && outcome.equals(EntryOutcome.UNDONE); i++) {
+                LoggedEntry entry = due.get(i);
+                standAt(entry);
+                observer.starting(entry, due.size() - i);
+                boolean isLast = isWhole() && i == due.size() - 1;
+                StateDetail.Choice choice = verdict != null && verdict.seq() == entry.seq() ? verdict.choice() : null;
+                outcome =
+                        undo(history, entry, choice, loan, journal -> finished.set(isLast && finish.writeIn(journal)));
+                if (outcome.equals(EntryOutcome.UNDONE)) {
+                    compensations.environment().pass(FaultPoint.AFTER_COMPENSATION_COMMIT);
                 }
-                throw e;
             }
-            if (!outcome.equals(EntryOutcome.UNDONE)) {
-                return respondTo(outcome);
+        } catch (SQLException e) {
+            if (finished.get()) {
+                states.doubt(finish);
             }
-            compensations.environment().pass(FaultPoint.AFTER_COMPENSATION_COMMIT);
+            throw e;
         }
-        if (finished.get()) {
+        if (!outcome.equals(EntryOutcome.UNDONE)) {
+            return respondTo(outcome);
+        } else if (finished.get()) {
             states.confirm(finish);
         } else if (isWhole() && !states.apply(finish).isApplied()) {
             return AGAIN;
@@ -222,18 +222,24 @@ public final class CompensationRun {
         if (tried.seq() != entry.seq()) {
             tried = tried.at(entry.seq());
             deadline = Deadline.in(patience);
+            backedOff = Duration.ZERO;
             tries = 0;
             lastTryAfterConflict = false;
         }
     }
 
     private EntryOutcome undo(
-            SagaHistory history, LoggedEntry entry, StateDetail.@Nullable Choice choice, SqlConsumer<Journal> rider)
+            SagaHistory history,
+            LoggedEntry entry,
+            StateDetail.@Nullable Choice choice,
+            CompensationLoan loan,
+            SqlConsumer<Journal> rider)
             throws SQLException {
         EntryCompensator compensator = new EntryCompensator(compensations, saga, tried, choice, observer);
-        Duration forTurn = forCaller ? home.settings().patience() : BRIEFLY;
+
         if (entry.content() instanceof JournalEntry.RemoteStep remote) {
-            EntryOutcome there = undoRemote(compensator, entry.seq(), remote, forTurn);
+            loan.close();
+            EntryOutcome there = undoRemote(compensator, entry.seq(), remote, loan);
             // Skipping is the way out when a database is gone for good.
             if (!there.equals(EntryOutcome.UNDONE)
                     && !(choice == StateDetail.Choice.SKIP && there instanceof EntryOutcome.OutOfReach)) {
@@ -242,11 +248,11 @@ public final class CompensationRun {
         }
         Optional<JournalEntry> result =
                 entry.is(JournalEntry.Intent.class) ? history.outcomeOf(entry) : Optional.empty();
-        return compensator.undo(home, entry, result, forTurn, rider);
+        return compensator.undo(home, entry, result, loan, rider);
     }
 
     private EntryOutcome undoRemote(
-            EntryCompensator compensator, long seq, JournalEntry.RemoteStep remote, Duration forTurn) {
+            EntryCompensator compensator, long seq, JournalEntry.RemoteStep remote, CompensationLoan loan) {
         try {
             Optional<SagaRepository> guest = compensations.databases().openWithId(remote.database());
             if (guest.isEmpty()) {
@@ -256,7 +262,7 @@ public final class CompensationRun {
                     guest.get().call(journal -> journal.entries().settle(saga.run(), seq));
             for (int failures = 1; step.isPresent(); failures++) {
                 try {
-                    return compensator.undo(guest.get(), step.get(), Optional.empty(), forTurn, journal -> {});
+                    return compensator.undo(guest.get(), step.get(), Optional.empty(), loan, journal -> {});
                 } catch (SQLException e) {
                     if (!guest.get().database().mayRetry(e, failures)) {
                         throw e;
@@ -275,7 +281,9 @@ public final class CompensationRun {
         } else if (obstacle instanceof EntryOutcome.HandlerFailed failure) {
             tried = tried.afterFailureOf(failure.declaration());
             Deadline due = Deadline.in(failure.delay());
-            boolean waits = forCaller || !isWhole() || due.nanos() - deadline.nanos() <= 0;
+            backedOff = backedOff.plus(failure.delay());
+            // A rollback that is put off would take the rest of its saga with it.
+            boolean waits = !isWhole() || backedOff.compareTo(patience) <= 0;
             return waits && Interrupts.sleep(failure.delay())
                     ? AGAIN
                     : putOff(failure.reason(), null, Duration.ofNanos(Math.max(0, due.nanosLeft())));
@@ -285,7 +293,7 @@ public final class CompensationRun {
                     ? AGAIN
                     : park(timeout.reason(), tried.seq(), List.of());
         } else if (obstacle instanceof EntryOutcome.Busy busy) {
-            return mayTryAgain() && Backoff.BRIEF.pause(tries)
+            return !deadline.hasPassed() && Backoff.BRIEF.pause(++tries)
                     ? AGAIN
                     : putOff(busy.reason(), null, LATER.after(saga.attempts() + 1));
         } else if (obstacle instanceof EntryOutcome.OutOfReach far) {

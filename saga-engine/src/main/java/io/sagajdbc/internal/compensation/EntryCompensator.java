@@ -28,7 +28,6 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,13 +38,11 @@ import org.slf4j.Logger;
 /**
  * One try at undoing one entry, in one transaction of its own database, together with its mark. Declared SQL runs first,
  * then the derived compensation, then handlers, so that a conflict is found before anything happens outside the database.
- * A turn and a connection are held for the try alone.
+ *
  */
 final class EntryCompensator {
     /** The most rows in one statement, by the number of timeouts so far. After the last, the saga parks. */
     static final List<Integer> STATEMENT_ROWS = List.of(UndoLimits.NONE.rowsPerStatement(), 64, 8, 1);
-
-    private static final Duration BRIEF_LOCK_WAIT = Duration.ofMillis(100);
 
     private final Compensations compensations;
     private final SagaHeader saga;
@@ -71,14 +68,14 @@ final class EntryCompensator {
      * Throws if the database is out of reach or the thread is interrupted. Any other failure is an outcome.
      *
      * @param result that of an outside step, if it has one
-     * @param patience for how long the queue for a turn may stand still
+     *
      * @param rider runs last in the same transaction
      */
     EntryOutcome undo(
             SagaRepository repository,
             LoggedEntry entry,
             Optional<JournalEntry> result,
-            Duration patience,
+            CompensationLoan loan,
             SqlConsumer<Journal> rider)
             throws SQLException {
         ConnectedDatabase database = repository.database();
@@ -87,28 +84,18 @@ final class EntryCompensator {
                 entry.requireIntact();
             } else if (entry.damage().isPresent()) {
                 // A lost entry has no row to mark, so its place is filled.
+                loan.close();
                 repository.call(journal -> journal.entries().settle(saga.run(), entry.seq()));
             }
-            boolean runsUserCode = !declaredIn(entry).isEmpty();
-            return database.turns()
-                    .take(runsUserCode, patience, mayWait -> {
-                        try (EngineConnection loan = database.borrow()) {
-                            // After a timeout nothing waits for a lock, so that another timeout can only mean slow
-                            // work.
-                            boolean waits = mayWait && tried.timeouts() == 0;
-                            loan.pinSession();
-                            if (!waits
-                                    && !runsUserCode
-                                    && (tried.timeouts() > 0 || database.turns().isCongested())) {
-                                loan.boundLockWaits(BRIEF_LOCK_WAIT);
-                            }
-                            UndoLimits limits = new UndoLimits(STATEMENT_ROWS.get(tried.timeouts()), waits);
-                            return new Transaction(repository, loan, entry, result, limits).run(rider);
-                        }
-                    })
-                    .orElseGet(
-                            () -> new EntryOutcome.Busy("other compensations hold every connection; raise saga.pool"));
+            Optional<EngineConnection> connection =
+                    loan.take(database, !declaredIn(entry).isEmpty(), tried.timeouts() > 0);
+            if (connection.isEmpty()) {
+                return new EntryOutcome.Busy("other compensations hold every connection; raise saga.pool");
+            }
+            UndoLimits limits = new UndoLimits(STATEMENT_ROWS.get(tried.timeouts()), loan.waitsForLocks());
+            return new Transaction(repository, connection.get(), entry, result, limits).run(rider);
         } catch (SQLException e) {
+            loan.close();
             return classify(database, e);
         } catch (RuntimeException e) {
             EngineLog.COMPENSATION.logger().debug("{}: a compensation failed", saga.label(), e);

@@ -56,7 +56,7 @@ final class HandlerCall {
                 return EntryOutcome.UNDONE;
             }
             String what = "the compensation " + name + " failed: " + Text.describe(failure.get());
-            EngineLog.COMPENSATION.logger().warn("{}: {}", saga.label(), what, failure.get());
+            EngineLog.COMPENSATION.logger().warn("{}: {}", saga.label(), what, Text.withoutRowValues(failure.get()));
             Optional<SQLException> sql = Text.causeOf(failure.get(), SQLException.class);
             if (sql.isPresent()
                     && (journal.connection().isClosed() || journal.bookkeeping().isOutOfSpace(sql.get()))) {

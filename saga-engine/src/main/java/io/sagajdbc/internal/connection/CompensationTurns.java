@@ -1,11 +1,11 @@
 package io.sagajdbc.internal.connection;
 
 import io.sagajdbc.internal.support.Deadline;
-import io.sagajdbc.internal.support.SqlCall;
-import io.sagajdbc.internal.support.SqlFunction;
 import io.sagajdbc.internal.support.Turnstile;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -33,39 +33,50 @@ public final class CompensationTurns {
         this.lockWaiters = new Semaphore(Math.max(1, size / 2));
     }
 
-    /** Runs work that is told whether it may wait for locks. Returns nothing if the queue stood still for too long. */
-    public <T> Optional<T> take(boolean runsUserCode, Duration patience, SqlFunction<Boolean, T> work)
-            throws SQLException {
-        if (!holders.add(Thread.currentThread())) {
+    /** One compensation's right to a connection. */
+    public final class Turn implements AutoCloseable {
+        private final Deque<Runnable> giveBack = new ArrayDeque<>();
+        private boolean mayWaitForLocks = true;
+
+        public boolean mayWaitForLocks() {
+            return mayWaitForLocks;
+        }
+
+        /** Whether another compensation is waiting for a turn. */
+        public boolean isWanted() {
+            return all.hasQueue();
+        }
+
+        private boolean enter(Turnstile turnstile, Duration patience) throws SQLException {
+            return turnstile.enter(patience) && giveBack.offerFirst(turnstile::leave);
+        }
+
+        @Override
+        public void close() {
+            giveBack.forEach(Runnable::run);
+            giveBack.clear();
+        }
+    }
+
+    /** Returns nothing if the queue stood still for as long as the patience. */
+    public Optional<Turn> take(boolean runsUserCode, Duration patience) throws SQLException {
+        Turn turn = new Turn();
+        Thread holder = Thread.currentThread();
+        if (!holders.add(holder)) {
             // A handler is aborting another saga, and would wait in vain for its own thread's turn to end.
-            return Optional.of(work.apply(true));
+            return Optional.of(turn);
         }
+        turn.giveBack.push(() -> holders.remove(holder));
+        boolean entered = false;
         try {
-            SqlCall<Optional<T>> turn = () -> through(all, patience, () -> Optional.of(asLockWaiterIfFree(work)));
-            return runsUserCode ? through(forUserCode, patience, turn) : turn.call();
+            entered = (!runsUserCode || turn.enter(forUserCode, patience)) && turn.enter(all, patience);
+            turn.mayWaitForLocks =
+                    entered && lockWaiters.tryAcquire() && turn.giveBack.offerFirst(lockWaiters::release);
+            return entered ? Optional.of(turn) : Optional.empty();
         } finally {
-            holders.remove(Thread.currentThread());
-        }
-    }
-
-    private static <T> Optional<T> through(Turnstile turnstile, Duration patience, SqlCall<Optional<T>> work)
-            throws SQLException {
-        if (!turnstile.enter(patience)) {
-            return Optional.empty();
-        }
-        try {
-            return work.call();
-        } finally {
-            turnstile.leave();
-        }
-    }
-
-    private <T> T asLockWaiterIfFree(SqlFunction<Boolean, T> work) throws SQLException {
-        boolean mayWait = lockWaiters.tryAcquire();
-        try {
-            return work.apply(mayWait);
-        } finally {
-            lockWaiters.release(mayWait ? 1 : 0);
+            if (!entered) {
+                turn.close();
+            }
         }
     }
 

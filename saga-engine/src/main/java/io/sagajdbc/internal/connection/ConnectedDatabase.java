@@ -22,6 +22,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +33,7 @@ import org.slf4j.LoggerFactory;
  * borrowed from the application's data source. One of its own is reserved for the lease, so that no queue delays that.
  *
  * <p>After a failover, old connections may neither answer nor fail. The first loan to time out on such a connection
- * therefore ends all the loans that are as old, and has the idle connections replaced.
+ * therefore ends all the loans that are as old, and has the idle connections replaced. The pool quietly drops a silent connection that is idle, so it is the reserved one that can be relied on to time out.
  */
 public final class ConnectedDatabase {
     static final Duration LOCK_WAIT = Duration.ofSeconds(5);
@@ -174,19 +175,24 @@ public final class ConnectedDatabase {
         });
     }
 
-    /** Borrows the connection that is reserved for the lease. */
-    public EngineConnection borrowReserved() throws SQLException {
-        if (pool == null) {
-            return borrow();
-        }
-        Connection kept = reserved.getAndSet(null);
-        Connection connection = kept != null ? kept : openOwn();
-        return lend(connection, () -> {
-            if (connection.isClosed() || !reserved.compareAndSet(null, connection)) {
-                connection.close();
-            } else if (closed) {
-                closeReserved();
-            }
+    /** As {@link #retrying}, on the connection that is reserved for the lease. One that has failed is not kept. */
+    public <T> T retryingOnReserved(SqlFunction<EngineConnection, T> work) throws SQLException {
+        AtomicBoolean sound = new AtomicBoolean();
+        SqlCall<EngineConnection> lender = () -> {
+            Connection kept = reserved.getAndSet(null);
+            Connection connection = kept != null ? kept : openOwn();
+            return lend(connection, () -> {
+                if (!sound.get() || !reserved.compareAndSet(null, connection)) {
+                    connection.close();
+                } else if (closed) {
+                    closeReserved();
+                }
+            });
+        };
+        return retrying(pool == null ? this::borrow : lender, loan -> {
+            T result = work.apply(loan);
+            sound.set(true);
+            return result;
         });
     }
 
@@ -214,7 +220,12 @@ public final class ConnectedDatabase {
     }
 
     /** Runs work that may safely run twice, again on a new connection if it loses one or meets a deadlock. */
-    public <T> T retrying(SqlCall<EngineConnection> lender, SqlFunction<EngineConnection, T> work) throws SQLException {
+    public <T> T retrying(SqlFunction<EngineConnection, T> work) throws SQLException {
+        return retrying(this::borrow, work);
+    }
+
+    private <T> T retrying(SqlCall<EngineConnection> lender, SqlFunction<EngineConnection, T> work)
+            throws SQLException {
         for (int failures = 1; ; failures++) {
             EngineConnection loan = lender.call();
             try (loan) {
@@ -241,7 +252,6 @@ public final class ConnectedDatabase {
         if (pool != null) {
             pool.evictAll();
         }
-        closeReserved();
         if (Text.causeOf(error, SocketTimeoutException.class).isPresent()) {
             // The silence began at least this long ago, so a younger loan has a new connection or will time out itself.
             long silentSince = System.nanoTime() - LOCK_WAIT.toNanos() / 2;

@@ -23,6 +23,7 @@ public final class CommitLedger {
     private final SagaExecution execution;
     private final NavigableSet<Long> atHome = new ConcurrentSkipListSet<>();
     private final Map<String, NavigableSet<Long>> byGuest = new ConcurrentHashMap<>();
+    private volatile long opening;
     private volatile boolean lossFound;
 
     CommitLedger(SagaExecution execution) {
@@ -44,9 +45,16 @@ public final class CommitLedger {
                 .forEach(entry -> atHome.add(entry.seq()));
     }
 
-    /** The newest entry at home, or 0. */
+    /** Notes the input or the joining that opens a log. In format 1, no entry points back to that. */
+    void noteOpening(long seq) {
+        atHome.add(seq);
+        opening = seq;
+    }
+
+    /** The newest entry at home that the next may point back to, or 0. */
     long last() {
-        return atHome.isEmpty() ? 0 : atHome.last();
+        long newest = atHome.isEmpty() ? 0 : atHome.last();
+        return newest == opening ? 0 : newest;
     }
 
     long countAtHome() {

@@ -101,7 +101,7 @@ public final class EntryAppender {
         LoggedEntry entry = execution.sequence.chained(unchained);
         boolean admitted;
         try {
-            admitted = execution.isParticipant() || !bookkeeping.guardsInOneStatement()
+            admitted = (execution.isParticipant() || !bookkeeping.guardsInOneStatement())
                     ? home.transact(journal -> admit(execution, journal, entry), passed -> passed)
                     : home.call(journal -> admit(execution, journal, entry));
         } catch (SQLException e) {

@@ -58,11 +58,12 @@ public final class ExecutionRegistry {
                 .findAny();
     }
 
-    /** Whether a saga is running whose thread can still finish it. */
-    public boolean anyCanGoOn() {
+    /** Whether a saga is running, other than those, whose thread is still alive. */
+    public boolean anyAliveBesides(Set<SagaExecution> stuck) {
         return byFence.values().stream()
+                .filter(execution -> !stuck.contains(execution))
                 .map(execution -> execution.binding)
-                .anyMatch(binding -> binding == null || binding.canGoOn());
+                .anyMatch(binding -> binding == null || !binding.isDead());
     }
 
     /** Returns the sagas that are recorded at a home, and gives up those whose threads have been dead for a lease. */

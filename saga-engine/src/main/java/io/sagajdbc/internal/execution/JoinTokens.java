@@ -99,7 +99,7 @@ public final class JoinTokens {
             if (!new SagaHistory(entries).stands(issued)) {
                 throw SagaErrors.fenced(saga, "has rolled back the part that issued this token");
             }
-            EntryAppender.write(part, entered);
+            part.ledger.noteOpening(EntryAppender.write(part, entered).seq());
         } catch (SQLException | RuntimeException e) {
             part.release(true);
             throw e;

@@ -123,13 +123,12 @@ public final class SagaBinding {
         return thread != null ? thread : this;
     }
 
-    /** Whether its thread can still take a saga further. One that has called {@link System#exit} never returns. */
-    boolean canGoOn() {
-        return thread == null
-                || (thread.isAlive()
-                        && Stream.of(thread.getStackTrace())
-                                .noneMatch(frame -> frame.getClassName().equals(Runtime.class.getName())
-                                        && frame.getMethodName().equals("exit")));
+    /** Whether its thread has called {@link System#exit}, and so will never return to its sagas. */
+    boolean isExiting() {
+        return thread != null
+                && Stream.of(thread.getStackTrace())
+                        .anyMatch(frame -> frame.getClassName().equals(Runtime.class.getName())
+                                && frame.getMethodName().equals("exit"));
     }
 
     public void enter(Scope scope) {

@@ -121,7 +121,7 @@ public final class ScopeStarter {
         }
         execution.noteRecorded();
         if (arguments != null) {
-            execution.ledger.noteAtHome(input.seq());
+            execution.ledger.noteOpening(input.seq());
         }
         return Optional.empty();
     }

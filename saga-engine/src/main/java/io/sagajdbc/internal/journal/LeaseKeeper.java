@@ -1,6 +1,5 @@
 package io.sagajdbc.internal.journal;
 
-import io.sagajdbc.internal.connection.ConnectedDatabase;
 import io.sagajdbc.internal.connection.EngineConnection;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.support.EngineLog;
@@ -11,6 +10,8 @@ import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.internal.support.Ticker;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 final class LeaseKeeper {
     private static final Duration RETRY = Duration.ofMillis(500);
     private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
+
+    private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
 
     private final SagaRepository repository;
     private final Environment environment;
@@ -45,27 +48,39 @@ final class LeaseKeeper {
 
     static LeaseKeeper acquire(SagaRepository repository, Environment environment) throws SQLException {
         LeaseKeeper lease = new LeaseKeeper(repository, environment);
-        repository.run(journal -> {
+        lease.write(journal -> {
             if (lease.node != null) {
                 journal.leases().supersede(lease.node, environment.ownerId());
             }
-            journal.leases().renew(environment.ownerId(), lease.node, lease.length);
+            return journal.leases().renew(environment.ownerId(), lease.node, lease.length);
         });
-        lease.ticker.start(lease.period, lease::renew);
+        lease.ticker.start(lease.pause(lease.period), lease::tick);
         return lease;
     }
 
-    /** Returns the time until the next renewal. */
-    private Duration renew() {
+    private Duration pause(Duration wanted) {
+        return Collections.min(List.of(wanted, period, LONGEST_PAUSE));
+    }
+
+    /** Between the renewals of a long lease, the connection is tested if others are in use, lest their silence go unnoticed. */
+    private Duration tick() {
         try {
-            environment.pass(FaultPoint.BEFORE_LEASE_RENEWAL);
             long started = System.nanoTime();
-            if (!write(leases -> !ticker.isRunning() || leases.renew(environment.ownerId(), node, length)) || failing) {
+            Duration untilDue = period.minusNanos(started - renewedNanos);
+            if (!failing && untilDue.compareTo(Duration.ZERO) > 0) {
+                if (repository.database().hasLoans()) {
+                    write(Journal::now);
+                }
+                return pause(untilDue);
+            }
+            environment.pass(FaultPoint.BEFORE_LEASE_RENEWAL);
+            if (!write(journal -> !ticker.isRunning() || journal.leases().renew(environment.ownerId(), node, length))
+                    || failing) {
                 steadyFromNanos = System.nanoTime() + period.toNanos();
             }
             renewedNanos = started;
             failing = false;
-            return period;
+            return pause(period);
         } catch (SQLException e) {
             if (!failing && ticker.isRunning()) {
                 EngineLog.LEASE
@@ -76,18 +91,17 @@ final class LeaseKeeper {
                                 Text.describe(e));
             }
             failing = true;
-            return period.compareTo(RETRY) < 0 ? period : RETRY;
+            return pause(RETRY);
         }
     }
 
-    private boolean write(SqlFunction<LeaseTable, Boolean> work) throws SQLException {
-        ConnectedDatabase database = repository.database();
+    private <T> T write(SqlFunction<Journal, T> work) throws SQLException {
         boolean isShort = period.compareTo(EngineConnection.JOURNAL_PATIENCE) < 0;
-        return database.retrying(database::borrowReserved, loan -> {
+        return repository.database().retryingOnReserved(loan -> {
             loan.answeringWithin(isShort ? LEAST_PATIENCE : EngineConnection.JOURNAL_PATIENCE);
             writing.lock();
             try {
-                return work.apply(repository.on(loan.autoCommitting()).leases());
+                return work.apply(repository.on(loan.autoCommitting()));
             } finally {
                 writing.unlock();
             }
@@ -103,7 +117,7 @@ final class LeaseKeeper {
         ticker.stop();
         try {
             if (release) {
-                write(leases -> leases.release(environment.ownerId()));
+                write(journal -> journal.leases().release(environment.ownerId()));
             }
         } catch (SQLException e) {
             EngineLog.LEASE

@@ -23,6 +23,9 @@ public record LocatedSaga(DatabaseHandle home, SagaHeader saga) {
                     return Optional.of(new LocatedSaga(database, saga.get()));
                 }
             } catch (SQLException e) {
+                if (Thread.currentThread().isInterrupted()) {
+                    throw e;
+                }
                 unanswered = unanswered == null ? e : unanswered;
             }
         }

@@ -51,7 +51,6 @@ public final class SagaRepository {
     /** As {@link #call}, for statements that may take longer to answer. */
     public <T> T callWithin(Duration patience, SqlFunction<Journal, T> work) throws SQLException {
         return database.retrying(
-                database::borrow,
                 loan -> work.apply(on(loan.answeringWithin(patience).autoCommitting())));
     }
 
@@ -70,7 +69,6 @@ public final class SagaRepository {
     public <T> T transactWithin(Duration patience, SqlFunction<Journal, T> work, Predicate<T> commits)
             throws SQLException {
         return database.retrying(
-                database::borrow,
                 loan -> loan.answeringWithin(patience).transact(connection -> work.apply(on(connection)), commits));
     }
 

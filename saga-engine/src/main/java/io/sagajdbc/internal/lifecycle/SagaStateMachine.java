@@ -9,6 +9,7 @@ import io.sagajdbc.internal.model.Transition;
 import io.sagajdbc.internal.model.TransitionTable;
 import io.sagajdbc.internal.support.Environment;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -115,7 +116,7 @@ public final class SagaStateMachine {
 
     /** Finds out what became of the transitions in doubt at one database. */
     public void settleDoubts(SagaRepository home) throws SQLException {
-        for (PendingTransition transition : inDoubt) {
+        for (PendingTransition transition : List.copyOf(inDoubt)) {
             if (transition.home.id().equals(home.id())) {
                 if (home.reread(transition.before).filter(transition::isShownBy).isPresent()) {
                     confirm(transition);

@@ -233,8 +233,9 @@ public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
                 .mapToLong(SagaQueries.OtherAborts::quietMillis)
                 .min()
                 .orElseThrow();
-        return queued || others.stream().anyMatch(SagaQueries.OtherAborts::working)
-                ? quiet < home.settings().patience().toMillis()
-                : others.stream().anyMatch(SagaQueries.OtherAborts::inConflict) && quiet < CONFLICT_GRACE.toMillis();
+        if (queued || others.stream().anyMatch(SagaQueries.OtherAborts::working)) {
+            return quiet < home.settings().patience().toMillis();
+        }
+        return others.stream().anyMatch(SagaQueries.OtherAborts::inConflict) && quiet < CONFLICT_GRACE.toMillis();
     }
 }

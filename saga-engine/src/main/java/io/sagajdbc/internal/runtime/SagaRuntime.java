@@ -199,7 +199,8 @@ public final class SagaRuntime {
         if (!instances.isInContainer()) {
             code.holdWhile(() -> true);
             awaitWhile(
-                    () -> context.executions().anyCanGoOn()
+                    () -> context.executions()
+                                    .anyAliveBesides(context.bindings().exiting())
                             || !context.compensations().isIdle(),
                     grace);
             handOver(execution -> true, databases().all(), THREADS_PATIENCE);

@@ -58,6 +58,18 @@ public final class Text {
                 + (sql.getErrorCode() == 0 ? "" : " and error code " + sql.getErrorCode());
     }
 
+    /** Returns a failure to log. One that has a database's error in it is copied with its stack traces and without its messages. */
+    public static Throwable withoutRowValues(Throwable failure) {
+        if (causeOf(failure, SQLException.class).isEmpty()) {
+            return failure;
+        }
+        Throwable copy = new Exception(failure.getClass().getName() + ": " + describe(failure));
+        copy.setStackTrace(failure.getStackTrace());
+        return failure instanceof SQLException
+                ? copy
+                : copy.initCause(withoutRowValues(Objects.requireNonNull(failure.getCause())));
+    }
+
     /** Returns the failure itself or the first of its causes that is of that type. */
     public static <T extends Throwable> Optional<T> causeOf(Throwable failure, Class<T> type) {
         return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)

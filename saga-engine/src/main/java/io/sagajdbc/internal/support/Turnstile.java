@@ -23,7 +23,8 @@ public final class Turnstile {
         try {
             for (long seen = -1; seen != departures.get(); ) {
                 seen = departures.get();
-                if (tryEnter() || places.tryAcquire(patience.toNanos(), TimeUnit.NANOSECONDS)) {
+                if ((!hasQueue() && places.tryAcquire())
+                        || places.tryAcquire(patience.toNanos(), TimeUnit.NANOSECONDS)) {
                     return true;
                 }
             }
@@ -33,8 +34,8 @@ public final class Turnstile {
         }
     }
 
-    public boolean tryEnter() {
-        return !places.hasQueuedThreads() && places.tryAcquire();
+    public boolean hasQueue() {
+        return places.hasQueuedThreads();
     }
 
     public void leave() {

@@ -89,8 +89,35 @@ class LifecycleTest extends SagaTestBase {
                 }
             });
             assertFails("SG002", connection::commit).hasMessageContaining(saga.id());
+            assertFails("SG003", saga::abort).hasMessageContaining("is no longer in the journal");
         }
         assertThat(bank.balances().get(1)).isEqualTo("100");
+    }
+
+    @OnEngines({H2, POSTGRESQL})
+    void anOwnerKnowsThatItsOwnJvmCompensatedItsSagaEvenAfterThePurge() throws Exception {
+        try (SagaScope saga = Sagas.begin("victim")) {
+            bank.add(1, 5);
+            executor.submit(() -> Sagas.abort(saga.id())).get();
+            bank.database.execute("DELETE FROM saga_log", "DELETE FROM saga_state");
+
+            assertThat(bank.row("SAGA STATUS")).contains("COMPENSATED");
+            saga.abort();
+        }
+        assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
+    }
+
+    @OnEngines({H2, POSTGRESQL, MYSQL})
+    void aDetachedSagaThatHasLostItsLastStepParksWhoeverAbortsIt() throws Exception {
+        String id = bank.row("SAGA BEGIN").get(0);
+        bank.add(1, 5);
+        bank.add(2, 5);
+        bank.run("SAGA DETACH");
+        bank.database.execute("DELETE FROM saga_log WHERE seq = 2");
+
+        assertFails("SG003", () -> Sagas.abort(id)).hasMessageContaining("entry 2 is missing");
+
+        assertThat(stateOf(id)).isEqualTo(SagaState.PARKED);
     }
 
     @OnEngines({H2, POSTGRESQL, MYSQL})

@@ -44,7 +44,8 @@ final class CrashPoints {
                 input -> {
                     shape.run(stage);
                     if (phase == Phase.ABORT) {
-                        Wire.tap(fault);
+                        // A saga whose JVM died before its abort was recorded is resumed, and fails again in peace.
+                        Wire.tap(fault.hasStruck() ? below : fault);
                         throw new IllegalStateException("abort");
                     }
                     return "";

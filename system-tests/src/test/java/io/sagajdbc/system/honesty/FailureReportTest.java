@@ -58,6 +58,23 @@ class FailureReportTest extends HonestyTestBase {
     }
 
     @OnEngines(H2)
+    void aHandlersDatabaseErrorIsLoggedWithoutTheRowValuesInItsMessage() {
+        CapturedLog log = closeLater(new CapturedLog());
+        SagaScope saga = charge(
+                (charge, context) -> {
+                    throw new IllegalStateException(new SQLException("Key (card)=(4711-0815) already exists", "23505"));
+                },
+                1);
+
+        assertThat(sqlStateOf(catchThrowable(saga::abort))).isEqualTo("SG003");
+
+        assertThat(log.warnings())
+                .anySatisfy(warning -> assertThat(warning)
+                        .contains("IllegalStateException", "23505", "at " + FailureReportTest.class.getName()))
+                .noneSatisfy(warning -> assertThat(warning).contains("4711-0815"));
+    }
+
+    @OnEngines(POSTGRESQL)
     void aHandlerThatSucceedsOnItsSecondTryIsLoggedWithItsStackTrace() throws Exception {
         CapturedLog log = closeLater(new CapturedLog());
         AtomicBoolean firstTry = new AtomicBoolean(true);

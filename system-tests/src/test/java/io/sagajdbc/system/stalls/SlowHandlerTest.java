@@ -75,13 +75,14 @@ class SlowHandlerTest extends StallTestBase {
     }
 
     @OnEngines(POSTGRESQL)
-    void anAbortWaitsThroughABackOffThatOutlastsItsWait() throws Exception {
-        openBank("saga.wait=100ms");
-        Callers slow = charged(1, failingOnce(Duration.ofSeconds(1)));
+    void anAbortWhoseBackOffOutlastsItsWaitFailsAndRecoveryFinishesIt() throws Exception {
+        openBank("saga.wait=500ms");
+        Callers slow = charged(1, failingOnce(Duration.ofSeconds(2)));
 
         slow.abort();
 
-        assertThat(slow.answersWithin(PROMPTLY)).isEqualTo(Map.of("undone", 1));
+        assertThat(slow.answersWithin(PROMPTLY)).isEqualTo(Map.of("SG003", 1));
+        awaitAll(1, "slow", SagaState.COMPENSATED);
         assertThat(callsBySaga.values()).containsExactly(2);
     }
 

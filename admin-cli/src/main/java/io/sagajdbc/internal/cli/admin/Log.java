@@ -67,7 +67,7 @@ final class Log {
     /**
      * An entry where it is held.
      *
-     * @param store null if it is out of reach
+     * @param repository null if it is out of reach
      * @param entry null too if the step never committed there
      */
     record Held(
