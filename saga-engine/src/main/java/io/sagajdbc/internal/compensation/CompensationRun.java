@@ -157,7 +157,7 @@ public final class CompensationRun {
         SagaHeader now = home.reread(saga).orElseThrow(() -> SagaErrors.cannotBeFound(saga));
         if (now.state() == SagaState.COMPENSATED) {
             return Optional.of(CompensationOutcome.DONE);
-        } else if (now.state() == SagaState.PARKED) {
+        } else if (now.state() == SagaState.PARKED && now.fence() != saga.fence()) {
             return Optional.of(CompensationOutcome.parked(now.reason()));
         } else if (isWhole()
                 ? now.state() != SagaState.COMPENSATING
@@ -241,8 +241,8 @@ public final class CompensationRun {
             loan.close();
             EntryOutcome there = undoRemote(compensator, entry.seq(), remote, loan);
             // Skipping is the way out when a database is gone for good.
-            if (!there.equals(EntryOutcome.UNDONE)
-                    && !(choice == StateDetail.Choice.SKIP && there instanceof EntryOutcome.OutOfReach)) {
+            boolean gone = there instanceof EntryOutcome.OutOfReach || there instanceof EntryOutcome.Failed;
+            if (!there.equals(EntryOutcome.UNDONE) && !(gone && choice == StateDetail.Choice.SKIP)) {
                 return there;
             }
         }
@@ -253,8 +253,9 @@ public final class CompensationRun {
 
     private EntryOutcome undoRemote(
             EntryCompensator compensator, long seq, JournalEntry.RemoteStep remote, CompensationLoan loan) {
+        Optional<SagaRepository> guest = Optional.empty();
         try {
-            Optional<SagaRepository> guest = compensations.databases().openWithId(remote.database());
+            guest = compensations.databases().openWithId(remote.database());
             if (guest.isEmpty()) {
                 return Compensations.unknown(remote);
             }
@@ -271,7 +272,12 @@ public final class CompensationRun {
             }
             return EntryOutcome.UNDONE;
         } catch (SQLException e) {
-            return Compensations.unanswered(remote, e);
+            boolean mayPass = guest.isEmpty()
+                    || guest.get().database().noteIfTransient(e)
+                    || Thread.currentThread().isInterrupted();
+            return mayPass
+                    ? Compensations.unanswered(remote, e)
+                    : new EntryOutcome.Failed("a compensation failed: " + Text.describe(e));
         }
     }
 
@@ -325,7 +331,7 @@ public final class CompensationRun {
         }
         tried = tried.inConflictSince(since);
         String reason = "another saga's compensation may clear its " + conflicted.reason();
-        states.apply(home, saga, new Transition.PutOffCompensation(reason, null, LATER.first(), 1, tried));
+        states.apply(home, saga, new Transition.PutOffCompensation(reason, null, LATER.first(), 1, tried, keepsSaga()));
         return Optional.of(CompensationOutcome.heldUp(reason));
     }
 
@@ -360,12 +366,21 @@ public final class CompensationRun {
         Interrupts.deferDuring(() -> {
             if (isWhole()) {
                 states.apply(
-                        home, saga, new Transition.PutOffCompensation(reason, need, delay, saga.attempts() + 1, tried));
+                        home,
+                        saga,
+                        new Transition.PutOffCompensation(
+                                reason, need, delay, saga.attempts() + 1, tried, need == null && keepsSaga()));
             } else {
                 home.call(journal -> journal.headers().ask(saga, need));
             }
         });
         return Optional.of(CompensationOutcome.heldUp(reason));
+    }
+
+    /** A JVM that recovers only its own sagas would never come back to one that it has let go. */
+    private boolean keepsSaga() {
+        return home.settings().is(Setting.RECOVER, "false")
+                && compensations.environment().ownerId().equals(saga.owner());
     }
 
     private boolean isWhole() {

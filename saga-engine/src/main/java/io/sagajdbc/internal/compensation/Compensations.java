@@ -13,6 +13,7 @@ import io.sagajdbc.internal.model.LoggedEntry;
 import io.sagajdbc.internal.model.Prerequisite;
 import io.sagajdbc.internal.model.SagaHeader;
 import io.sagajdbc.internal.model.SagaHistory;
+import io.sagajdbc.internal.support.EngineLog;
 import io.sagajdbc.internal.support.Environment;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.support.SqlCall;
@@ -21,6 +22,7 @@ import io.sagajdbc.internal.support.Text;
 import java.sql.SQLException;
 import java.sql.SQLTransientException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -61,7 +63,7 @@ public final class Compensations {
     public RecordedAbort recordAbort(
             SagaRepository home, SagaHeader seen, PendingTransition abort, SqlConsumer<Journal> alongside)
             throws SQLException {
-        home.markLossWhileDetached(seen);
+        markLossWhileDetached(home, seen);
         AtomicReference<@Nullable SagaHistory> read = new AtomicReference<>();
         abort.checkedBy(journal -> {
             // The change has waited for steps that were committing, so the log that is read after it is complete.
@@ -73,6 +75,27 @@ public final class Compensations {
                     .map(entry -> String.valueOf(entry.content().name()));
         });
         return record(home, abort, read::get);
+    }
+
+    /** Marks the entries that are gone of those that a detached saga's header names, in the databases that can be asked now. */
+    public void markLossWhileDetached(SagaRepository home, SagaHeader saga) throws SQLException {
+        for (Map.Entry<String, List<Long>> written : saga.written().entrySet()) {
+            long before = Collections.min(written.getValue()) - 1;
+            boolean atHome = home.id().equals(written.getKey());
+            try {
+                Optional<SagaRepository> holder = atHome ? Optional.of(home) : databases.openWithId(written.getKey());
+                if (holder.isPresent()) {
+                    holder.get().historyMarkingLost(home, saga, before, written.getValue());
+                }
+            } catch (SQLException e) {
+                if (atHome) {
+                    throw e;
+                }
+                EngineLog.COMPENSATION
+                        .logger()
+                        .debug("{}: cannot look for its steps elsewhere: {}", saga.label(), Text.describe(e));
+            }
+        }
     }
 
     /** As {@link #recordAbort}, in one statement, for an owner that has the whole log and has seen no irrevocable step. */

@@ -92,7 +92,8 @@ final class EntryCompensator {
             if (connection.isEmpty()) {
                 return new EntryOutcome.Busy("other compensations hold every connection; raise saga.pool");
             }
-            UndoLimits limits = new UndoLimits(STATEMENT_ROWS.get(tried.timeouts()), loan.waitsForLocks());
+            UndoLimits limits = new UndoLimits(
+                    STATEMENT_ROWS.get(Math.min(tried.timeouts(), STATEMENT_ROWS.size() - 1)), loan.waitsForLocks());
             return new Transaction(repository, connection.get(), entry, result, limits).run(rider);
         } catch (SQLException e) {
             loan.close();

@@ -32,8 +32,7 @@ import org.slf4j.LoggerFactory;
  * A database while the engine is connected to it: its dialect and its connections. Those are the engine's own, or else are
  * borrowed from the application's data source. One of its own is reserved for the lease, so that no queue delays that.
  *
- * <p>After a failover, old connections may neither answer nor fail. The first loan to time out on such a connection
- * therefore ends all the loans that are as old, and has the idle connections replaced. The pool quietly drops a silent connection that is idle, so it is the reserved one that can be relied on to time out.
+ * <p>After a failover, old connections may neither answer nor fail. A statement on the journal then times out by itself, but one on the user's data may be merely slow. The lease's statements wait for nothing, so when one of them times out, all older loans are ended.
  */
 public final class ConnectedDatabase {
     static final Duration LOCK_WAIT = Duration.ofSeconds(5);
@@ -55,6 +54,7 @@ public final class ConnectedDatabase {
     /** Empty while the connection is on loan. */
     private final AtomicReference<@Nullable Connection> reserved = new AtomicReference<>();
 
+    private volatile boolean hasMetSilence;
     private volatile boolean closed;
 
     private ConnectedDatabase(
@@ -190,9 +190,17 @@ public final class ConnectedDatabase {
             });
         };
         return retrying(pool == null ? this::borrow : lender, loan -> {
-            T result = work.apply(loan);
-            sound.set(true);
-            return result;
+            long asked = System.nanoTime();
+            try {
+                T result = work.apply(loan);
+                sound.set(true);
+                return result;
+            } catch (SQLException e) {
+                if (isSilence(e)) {
+                    loans.forEach(old -> threads.start("pool-abort", () -> old.abortIfLentBefore(asked)));
+                }
+                throw e;
+            }
         });
     }
 
@@ -203,6 +211,11 @@ public final class ConnectedDatabase {
             loan.answeringWithin(EngineConnection.JOURNAL_PATIENCE);
             if (pool == null) {
                 loan.adopt();
+                // The silence may have been a wait for a lock, which goes on at the server. Bounding those costs round
+                // trips.
+                if (hasMetSilence) {
+                    loan.boundLockWaits(LOCK_WAIT);
+                }
             }
             return loan;
         } catch (SQLException | RuntimeException | Error e) {
@@ -252,12 +265,14 @@ public final class ConnectedDatabase {
         if (pool != null) {
             pool.evictAll();
         }
-        if (Text.causeOf(error, SocketTimeoutException.class).isPresent()) {
-            // The silence began at least this long ago, so a younger loan has a new connection or will time out itself.
-            long silentSince = System.nanoTime() - LOCK_WAIT.toNanos() / 2;
-            loans.forEach(loan -> threads.start("pool-abort", () -> loan.abortIfLentBefore(silentSince)));
+        if (isSilence(error)) {
+            hasMetSilence = true;
         }
         return true;
+    }
+
+    private static boolean isSilence(SQLException error) {
+        return Text.causeOf(error, SocketTimeoutException.class).isPresent();
     }
 
     private void closeReserved() {

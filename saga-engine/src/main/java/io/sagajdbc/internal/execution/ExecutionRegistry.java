@@ -34,8 +34,8 @@ public final class ExecutionRegistry {
         ofDeadThreads.remove(execution);
     }
 
-    public boolean isRunning(long fence) {
-        return byFence.containsKey(fence);
+    public Optional<SagaExecution> withFence(long fence) {
+        return Optional.ofNullable(byFence.get(fence));
     }
 
     /** Lets the owner know at once, if it is here, what the journal would tell it at its next commit. */

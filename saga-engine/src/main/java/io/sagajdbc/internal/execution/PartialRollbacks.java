@@ -107,13 +107,15 @@ public final class PartialRollbacks {
         StallAlarm alarm = execution.mayHoldLocks() ? execution.locks().alarm("") : null;
         try (alarm) {
             execution.ledger.checkGuests(after);
+            SagaHistory history = execution.ledger.checkHome(after);
             CompensationRun run = execution
                     .context()
                     .compensations()
                     .ofRollback(execution.repository(), saga, after, !execution.isParticipant())
-                    .knowing(execution.ledger.checkHome(after))
+                    .knowing(history)
                     .forCaller(execution.isShared());
             run.run().require(saga);
+            execution.ledger.noteRolledBack(history);
             return run.stepsCovered();
         } catch (SQLException | RuntimeException | Error e) {
             execution.giveUp("could not finish a rollback, and is left to recovery: " + Text.describe(e));

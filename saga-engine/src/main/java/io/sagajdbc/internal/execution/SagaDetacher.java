@@ -51,7 +51,7 @@ public final class SagaDetacher {
             execution.ledger.requireWhole();
             PendingTransition detach = execution
                     .prepare(new Transition.Detach(
-                            chain.stream().map(Scope::frame).toList()))
+                            chain.stream().map(Scope::frame).toList(), execution.ledger.handOver()))
                     .beforeListeners(() -> {
                         chain.forEach(scope -> scope.finish(Scope.Finish.DETACHED));
                         binding.leave(root);
@@ -77,7 +77,7 @@ public final class SagaDetacher {
             throw new DamagedJournalException(saga.label() + " has lost its open scopes; abort it");
         }
         SagaRepository home = found.home().open();
-        home.markLossWhileDetached(saga);
+        context.compensations().markLossWhileDetached(home, saga);
         PendingTransition attach = context.states().prepare(home, saga, new Transition.Attach());
         SagaExecution execution = SagaExecution.takeUp(context, found.home(), attach.after());
         try {
@@ -87,14 +87,7 @@ public final class SagaDetacher {
                 throw SqlStates.misuse(saga.label() + " changed while it was being attached. Try again.");
             }
             SagaHistory history = home.history(saga);
-            // A savepoint takes a place in the order without leaving an entry.
-            execution.continueAfter(
-                    history,
-                    saga.frames().stream()
-                            .flatMap(frame -> frame.savepoints().stream())
-                            .mapToLong(StateDetail.Mark::seq)
-                            .max()
-                            .orElse(0));
+            execution.continueAfter(saga, history);
             execution.recall(history, List.of());
             if (saga.deadline() != null) {
                 execution.checkJournal();

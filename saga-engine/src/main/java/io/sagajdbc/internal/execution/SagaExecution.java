@@ -16,6 +16,7 @@ import io.sagajdbc.internal.model.SagaErrors;
 import io.sagajdbc.internal.model.SagaHeader;
 import io.sagajdbc.internal.model.SagaHistory;
 import io.sagajdbc.internal.model.SagaTerms;
+import io.sagajdbc.internal.model.StateDetail;
 import io.sagajdbc.internal.model.Transition;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.settings.Settings;
@@ -128,10 +129,17 @@ public final class SagaExecution {
         return this;
     }
 
-    /** Goes on from a log that was read after the claim. A savepoint may have taken a later place than any entry. */
-    public void continueAfter(SagaHistory history, long lastSavepoint) throws SQLException {
-        sequence.continueAfter(history, lastSavepoint);
-        ledger.inherit(history);
+    /** Goes on from the header as it was before the claim, and from a log that was read after it. */
+    public void continueAfter(SagaHeader claimed, SagaHistory history) throws SQLException {
+        // A savepoint takes a place in the order without leaving an entry.
+        sequence.continueAfter(
+                history,
+                claimed.frames().stream()
+                        .flatMap(frame -> frame.savepoints().stream())
+                        .mapToLong(StateDetail.Mark::seq)
+                        .max()
+                        .orElse(0));
+        ledger.inherit(history, claimed);
     }
 
     /** Notes the irrevocable steps of earlier owners, and the entries from which a resume is answered. */
@@ -146,6 +154,10 @@ public final class SagaExecution {
 
     public void pass(FaultPoint point) throws SQLException {
         context.environment().pass(point);
+    }
+
+    public CommitLedger ledger() {
+        return ledger;
     }
 
     public ReplayLog replay() {

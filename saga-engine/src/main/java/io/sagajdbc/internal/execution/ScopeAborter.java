@@ -99,10 +99,7 @@ public final class ScopeAborter {
                 }
             });
         }
-        if (execution.isRecorded()) {
-            execution.ledger.checkHome(0);
-            execution.ledger.checkGuests(0);
-        }
+        execution.ledger.markLosses();
         return !execution.isRecorded();
     }
 
@@ -188,8 +185,8 @@ public final class ScopeAborter {
         Compensations.RecordedAbort abort;
         try {
             home = execution.repository();
-            SagaHistory history = execution.ledger.checkHome(0);
             guestsChecked = execution.ledger.checkGuests(0).isEmpty();
+            SagaHistory history = execution.ledger.checkHome(0);
             PendingTransition transition = execution.prepare(new Transition.Abort(reason, null, true));
             // Where only this thread can have added entries, it has read them all, and none is irrevocable.
             abort = execution.isShared() || execution.isReleased()
@@ -205,10 +202,8 @@ public final class ScopeAborter {
         CompensationOutcome outcome = abort.run().isPresent()
                 ? abort.run().get().forCaller(execution.isShared()).run()
                 : follow(execution, home, abort.result());
-        if (outcome.equals(CompensationOutcome.DONE) && guestsChecked) {
-            execution.ledger.requireNoLossFound();
-        } else if (outcome.equals(CompensationOutcome.DONE)) {
-            execution.ledger.requireGuestsWhole();
+        if (outcome.equals(CompensationOutcome.DONE)) {
+            execution.ledger.requireAnswered(guestsChecked ? Optional.empty() : execution.ledger.checkGuests(0));
         }
         return outcome;
     }
@@ -221,7 +216,10 @@ public final class ScopeAborter {
         } else if (result instanceof TransitionResult.Superseded other) {
             SagaHeader now = other.now();
             return switch (now.state()) {
-                case COMPENSATED -> CompensationOutcome.DONE;
+                case COMPENSATED -> {
+                    execution.ledger.requireNoUndoLost();
+                    yield CompensationOutcome.DONE;
+                }
                 case PARKED -> CompensationOutcome.parked(now.reason());
                 case COMPENSATING ->
                     execution
@@ -242,6 +240,7 @@ public final class ScopeAborter {
     public static void park(SagaExecution execution, String reason) throws SQLException {
         try {
             if (!execution.isParticipant()) {
+                execution.ledger.markLosses();
                 execution.context().states().apply(execution.prepare(Transition.Park.forward(reason)));
             }
         } finally {

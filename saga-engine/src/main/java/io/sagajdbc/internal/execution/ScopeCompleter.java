@@ -112,7 +112,7 @@ public final class ScopeCompleter {
         execution.pass(FaultPoint.BEFORE_END);
         OpenStep last = commitAllButLast(binding, root).orElse(null);
         if (last != null) {
-            last.end = execution.isShared() || execution.ledger.spansDatabases() ? null : end;
+            last.end = execution.ledger.isProvedByCount() ? end : null;
             last.participant().commitLocal();
             if (last.endMark != null) {
                 states.confirm(last.endMark.beforeListeners(leave));
@@ -139,22 +139,16 @@ public final class ScopeCompleter {
         boolean repeated;
         try {
             PendingTransition mark = execution.prepare(end).beforeListeners(leave);
-            if (execution.isShared()) {
-                execution.ledger.requireWhole();
-                result = states.apply(
-                        mark.guardedBy(execution.gate()).checkedBy(journal -> unfinishedPart(journal, saga)));
-            } else {
-                execution.ledger.requireGuestsWhole();
-                result =
-                        states.apply(mark.guardedBy(execution.gate().andHolding(saga, execution.ledger.countAtHome())));
-            }
+            boolean counted = execution.ledger.isProvedByCount();
+            result = counted
+                    ? states.apply(mark.guardedBy(execution.gate().andHolding(saga, execution.ledger.countAtHome())))
+                    : checkAndEnd(execution, mark);
             repeated = mark.timesSent() > 1;
-            if (!execution.isShared()
+            if (counted
                     && result instanceof TransitionResult.Superseded other
                     && other.now().fence() == saga.fence()) {
                 // The saga is still ours, so either it has timed out or the count of its entries was off.
-                execution.ledger.requireWhole();
-                result = states.apply(mark.guardedBy(execution.gate()));
+                result = checkAndEnd(execution, mark);
             }
         } catch (SQLException e) {
             if (SqlStates.of(e).startsWith("SG")) {
@@ -169,6 +163,14 @@ public final class ScopeCompleter {
             throw SqlStates.misuse(saga.label() + " cannot end: " + refused.reason());
         }
         result.requireApplied(saga);
+    }
+
+    private static TransitionResult checkAndEnd(SagaExecution execution, PendingTransition mark) throws SQLException {
+        execution.ledger.requireWhole();
+        if (execution.isShared()) {
+            mark.checkedBy(journal -> unfinishedPart(journal, execution.header()));
+        }
+        return execution.context().states().apply(mark.guardedBy(execution.gate()));
     }
 
     private static Optional<String> unfinishedPart(Journal journal, SagaHeader saga) throws SQLException {

@@ -329,8 +329,12 @@ public final class DatabaseHandle {
         }
     }
 
-    private void stop(@Nullable SagaRepository withdrawn, boolean releaseLease) {
+    public void stopWatcher() {
         Optional.ofNullable(watcher.getAndSet(null)).ifPresent(Watcher::stop);
+    }
+
+    private void stop(@Nullable SagaRepository withdrawn, boolean releaseLease) {
+        stopWatcher();
         pending = false;
         failing = false;
         if (withdrawn != null) {

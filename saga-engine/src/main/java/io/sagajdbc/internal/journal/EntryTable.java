@@ -212,6 +212,12 @@ public final class EntryTable {
                         seq));
     }
 
+    /** Takes back the mark of a remote step whose own database has lost its compensation. */
+    public void markDueAgain(String run, long seq) throws SQLException {
+        journal.update(
+                JournalSql.of("UPDATE {log} SET undone_at = NULL WHERE run = ? AND seq = ? AND part = 0", run, seq));
+    }
+
     /** An entry's body, fetched a part at a time on this journal's connection. */
     public StoredChanges bodyOf(String run, LoggedEntry entry) {
         return new StoredChanges() {

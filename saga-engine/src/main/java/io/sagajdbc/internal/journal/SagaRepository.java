@@ -8,7 +8,6 @@ import io.sagajdbc.internal.model.JournalEntry;
 import io.sagajdbc.internal.model.LoggedEntry;
 import io.sagajdbc.internal.model.SagaHeader;
 import io.sagajdbc.internal.model.SagaHistory;
-import io.sagajdbc.internal.model.StateDetail;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.settings.Settings;
 import io.sagajdbc.internal.support.Environment;
@@ -17,6 +16,7 @@ import io.sagajdbc.internal.support.SqlFunction;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -127,18 +127,21 @@ public final class SagaRepository {
         return call(journal -> journal.entries().countUndone(saga.run()));
     }
 
-    /** A detached saga says how many steps it has. If its log has fewer, this records the loss. */
-    public void markLossWhileDetached(SagaHeader saga) throws SQLException {
-        List<StateDetail.Frame> frames = saga.frames();
-        if (!frames.isEmpty()) {
-            SagaHistory history = history(saga);
-            if (history.entries().stream().filter(LoggedEntry::isStep).count()
-                            < frames.get(0).steps()
-                    && history.ofKind(JournalEntry.Damaged.class).findAny().isEmpty()
-                    && reread(saga).isPresent()) {
-                run(journal -> journal.entries().markLost(saga.run(), history.lastSeq() + 1));
-            }
+    /** Returns a saga's log after an entry, having marked those that are gone of the entries that had committed here. */
+    public SagaHistory historyMarkingLost(SagaRepository home, SagaHeader saga, long after, Collection<Long> committed)
+            throws SQLException {
+        SagaHistory history = historyAfter(saga, after);
+        List<Long> lost = committed.stream()
+                .filter(seq -> history.at(seq).map(LoggedEntry::showsLoss).orElse(true))
+                .toList();
+        // Without its header the saga may have been purged, and no purge would ever find the marks.
+        if (lost.isEmpty() || home.reread(saga).isEmpty()) {
+            return history;
         }
+        for (long seq : lost) {
+            run(journal -> journal.entries().markLost(saga.run(), seq));
+        }
+        return historyAfter(saga, after);
     }
 
     public long now() throws SQLException {

@@ -3,6 +3,7 @@ package io.sagajdbc.internal.model;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.internal.support.Text;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -67,6 +68,11 @@ public record SagaHeader(
     /** Why it was aborted, is parked or is held up, fit for a message. */
     public String reason() {
         return Text.printable(Objects.requireNonNullElse(readableDetail().reason(), "no reason is recorded"));
+    }
+
+    /** See {@link StateDetail#written}. */
+    public Map<String, List<Long>> written() {
+        return Objects.requireNonNullElse(readableDetail().written(), Map.of());
     }
 
     /** The open scopes of a saga that can be attached, outermost first. */

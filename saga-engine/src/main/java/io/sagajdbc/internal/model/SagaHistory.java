@@ -74,15 +74,9 @@ public final class SagaHistory {
         return places.length == 0 ? 0 : places[places.length - 1];
     }
 
-    /** Whether an entry that is known to have committed is gone, and no operator has passed over it since. */
-    public boolean hasLost(long seq) {
+    public Optional<LoggedEntry> at(long seq) {
         int index = Arrays.binarySearch(places, seq);
-        if (index < 0) {
-            return true;
-        }
-        LoggedEntry found = entries.get(index);
-        return found.undoneAt() == null
-                && (found.is(JournalEntry.Placeholder.class) || found.content().equals(new JournalEntry.Damaged(true)));
+        return index < 0 ? Optional.empty() : Optional.of(entries.get(index));
     }
 
     /** Whether the entry's effects are meant to stay. */

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param frames the open scopes of a saga that can be attached, outermost first
  * @param progress how far the last resume found it, to tell a crash loop from a long job
  * @param retry what the tries at its compensation have met so far
+ * @param written entries that the owner of a detached saga knew to have committed, by the id of their database: the newest at home, and all those elsewhere
  */
 public record StateDetail(
         @Nullable String reason,
@@ -25,7 +26,8 @@ public record StateDetail(
         @Nullable String signal,
         @Nullable List<Frame> frames,
         @Nullable Long progress,
-        @Nullable RetryState retry) {
+        @Nullable RetryState retry,
+        @Nullable Map<String, List<Long>> written) {
     public static final StateDetail NONE = because(null);
 
     public static StateDetail because(@Nullable String reason) {
@@ -33,31 +35,36 @@ public record StateDetail(
     }
 
     static StateDetail parked(String reason, Parked parked) {
-        return new StateDetail(reason, parked, null, null, null, null, null, null);
+        return new StateDetail(reason, parked, null, null, null, null, null, null, null);
     }
 
     static StateDetail completed(@Nullable String result) {
-        return new StateDetail(null, null, null, result, null, null, null, null);
+        return new StateDetail(null, null, null, result, null, null, null, null, null);
     }
 
     static StateDetail waiting(@Nullable String reason, @Nullable String signal) {
-        return new StateDetail(reason, null, null, null, signal, null, null, null);
+        return new StateDetail(reason, null, null, null, signal, null, null, null, null);
     }
 
     static StateDetail detached(List<Frame> frames) {
-        return new StateDetail(null, null, null, null, null, frames, null, null);
+        return new StateDetail(null, null, null, null, null, frames, null, null, null);
     }
 
     static StateDetail resumed(long progress) {
-        return new StateDetail(null, null, null, null, null, null, progress, null);
+        return new StateDetail(null, null, null, null, null, null, progress, null, null);
     }
 
     StateDetail withVerdict(@Nullable Verdict decided) {
-        return new StateDetail(reason, parked, decided, result, signal, frames, progress, retry);
+        return new StateDetail(reason, parked, decided, result, signal, frames, progress, retry, written);
+    }
+
+    StateDetail withWritten(Map<String, List<Long>> entries) {
+        return new StateDetail(
+                reason, parked, verdict, result, signal, frames, progress, retry, entries.isEmpty() ? null : entries);
     }
 
     public StateDetail withRetry(RetryState tried) {
-        return new StateDetail(reason, parked, verdict, result, signal, frames, progress, tried);
+        return new StateDetail(reason, parked, verdict, result, signal, frames, progress, tried, written);
     }
 
     public @Nullable String stored() {

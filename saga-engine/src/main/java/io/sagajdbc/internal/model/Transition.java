@@ -2,6 +2,7 @@ package io.sagajdbc.internal.model;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** An event that changes a saga's state or owner. {@link TransitionTable} says where each may happen, and what it does. */
@@ -10,13 +11,14 @@ public sealed interface Transition {
     record Complete(@Nullable String result) implements Transition {}
 
     /** The owner leaves the saga open, with these scopes. */
-    record Detach(List<StateDetail.Frame> frames) implements Transition {}
+    record Detach(List<StateDetail.Frame> frames, Map<String, List<Long>> written) implements Transition {}
 
     /** A thread takes a detached saga up. */
     record Attach() implements Transition {}
 
     /** The saga's code begins to sleep, or to wait for a signal. */
-    record Suspend(String reason, @Nullable String signal, long until) implements Transition {}
+    record Suspend(String reason, @Nullable String signal, long until, Map<String, List<Long>> written)
+            implements Transition {}
 
     /** The signal that the saga waits for has come. */
     record Wake() implements Transition {}
@@ -37,9 +39,9 @@ public sealed interface Transition {
     /** Recovery takes a compensation over. */
     record ClaimCompensation(StateDetail detail) implements Transition {}
 
-    /** A compensation is left to whichever JVM can go on with it, after a delay. */
+    /** A compensation is left to whichever JVM can go on with it after a delay, or is kept by this runtime until then. */
     record PutOffCompensation(
-            String reason, @Nullable Prerequisite need, Duration delay, int attempts, RetryState retry)
+            String reason, @Nullable Prerequisite need, Duration delay, int attempts, RetryState retry, boolean owned)
             implements Transition {}
 
     /** Nothing is left to undo. */

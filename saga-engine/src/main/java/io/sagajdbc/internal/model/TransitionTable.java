@@ -44,11 +44,14 @@ public final class TransitionTable {
         if (event instanceof Transition.Complete e) {
             return to(COMPLETED, false, StateDetail.completed(e.result())).tried(saga.attempts(), null);
         } else if (event instanceof Transition.Detach e) {
-            return to(DETACHED, false, StateDetail.detached(e.frames()));
+            return to(DETACHED, false, StateDetail.detached(e.frames()).withWritten(e.written()));
         } else if (event instanceof Transition.Attach) {
             return to(RUNNING, true, StateDetail.NONE);
         } else if (event instanceof Transition.Suspend e) {
-            return to(DETACHED, false, StateDetail.waiting(e.reason(), e.signal()))
+            return to(
+                            DETACHED,
+                            false,
+                            StateDetail.waiting(e.reason(), e.signal()).withWritten(e.written()))
                     .due(new HeaderChange.At(e.until()));
         } else if (event instanceof Transition.Wake) {
             return to(DETACHED, false, saga.detail()).due(new HeaderChange.After(Duration.ZERO));
@@ -68,7 +71,7 @@ public final class TransitionTable {
         } else if (event instanceof Transition.PutOffCompensation e) {
             StateDetail detail =
                     because(e.reason()).withVerdict(saga.detail().verdict()).withRetry(e.retry());
-            return to(COMPENSATING, false, detail)
+            return to(COMPENSATING, e.owned(), detail)
                     .due(new HeaderChange.After(e.delay()))
                     .tried(e.attempts(), e.need());
         } else if (event instanceof Transition.FinishCompensation e) {

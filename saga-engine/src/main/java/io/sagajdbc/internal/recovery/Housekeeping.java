@@ -6,6 +6,8 @@ import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.support.Deadline;
 import io.sagajdbc.internal.support.SqlAction;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 final class Housekeeping {
     private static final Duration SOONEST = Duration.ofSeconds(1);
     private static final Duration LATEST = Duration.ofSeconds(30);
+
+    /** Time for a caller that is waiting on another JVM, or has lost a reply, to read how its saga finished. */
+    private static final Duration LEAST_RETENTION = Duration.ofSeconds(2);
 
     private final ExecutionContext context;
     private Deadline next = Deadline.in(SOONEST);
@@ -38,7 +43,7 @@ final class Housekeeping {
                         "purge",
                         () -> runner.accept(() -> {
                             Purger purger = new Purger(context, repository);
-                            purger.purge(retention, count -> {});
+                            purger.purge(Collections.max(List.of(retention, LEAST_RETENTION)), count -> {});
                             purger.sweepGuests(retention, false);
                             context.locks().sweep(repository);
                         }));

@@ -120,9 +120,8 @@ public final class RecoveryLoop implements DatabaseHandle.Watcher {
                 || unfinished.containsKey(new Task(saga.run(), RecoveryPolicy.Action.ABORT_ORPHAN));
         return taken
                 || (saga.state() == SagaState.COMPENSATING
-                        && saga.owner() == null
                         && saga.needs() == null
-                        && recovers()
+                        && (recovers() ? saga.owner() == null : recoverer.owns(saga) && !recoverer.attends(saga))
                         && saga.attempts() <= EARLY_ATTEMPTS
                         && saga.dueInMillis() <= database.settings().patience().toMillis());
     }
@@ -207,9 +206,13 @@ public final class RecoveryLoop implements DatabaseHandle.Watcher {
                         && unfinished.putIfAbsent(task, done) == null) {
                     tasks.computeIfAbsent(workersFor(action), pool -> new ArrayList<>())
                             .add(() -> {
-                                reporting(() -> recoverer.perform(home, saga, action, () -> hasAbortsBesides(task)));
-                                unfinished.remove(task);
-                                done.countDown();
+                                try {
+                                    reporting(
+                                            () -> recoverer.perform(home, saga, action, () -> hasAbortsBesides(task)));
+                                } finally {
+                                    unfinished.remove(task);
+                                    done.countDown();
+                                }
                             });
                 }
             }

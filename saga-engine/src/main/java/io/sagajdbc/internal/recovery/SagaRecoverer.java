@@ -64,7 +64,7 @@ public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
 
     @Override
     public boolean attends(SagaSighting saga) {
-        return context.executions().isRunning(saga.fence()) || compensations.isBusyWith(saga.run());
+        return context.executions().withFence(saga.fence()).isPresent() || compensations.isBusyWith(saga.run());
     }
 
     @Override
@@ -122,6 +122,9 @@ public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
 
     /** Only records the abort, and leaves the saga unowned: a long compensation must not delay other timeouts. */
     private void timeOut(SagaRepository home, SagaHeader saga) throws SQLException {
+        context.executions()
+                .withFence(saga.fence())
+                .ifPresent(owner -> owner.ledger().markLosses());
         PendingTransition abort =
                 context.states().prepare(home, saga, new Transition.Abort("it timed out", null, false));
         if (compensations.recordAbort(home, saga, abort, journal -> {}).result()

@@ -52,6 +52,7 @@ public final class SagaResumer {
         if (code.isEmpty()) {
             return;
         }
+        context.compensations().markLossWhileDetached(home, seen);
         Transition next = resumeOrPark(home, seen);
         PendingTransition claim = states.prepare(home, seen, next).ifOrphaned();
         if (next instanceof Transition.Park) {
@@ -62,7 +63,7 @@ public final class SagaResumer {
         try {
             execution.pass(FaultPoint.BEFORE_CLAIM);
             if (states.apply(claim).isApplied()) {
-                rewindAndRun(home, Scope.root(execution, ""), code.get());
+                rewindAndRun(home, seen, Scope.root(execution, ""), code.get());
             } else {
                 execution.release(false);
             }
@@ -87,17 +88,18 @@ public final class SagaResumer {
         }
     }
 
-    private void rewindAndRun(SagaRepository home, Scope root, ResumableCode code) throws SQLException {
+    private void rewindAndRun(SagaRepository home, SagaHeader seen, Scope root, ResumableCode code)
+            throws SQLException {
         SagaExecution execution = root.execution();
         String input;
         try {
             execution.pass(FaultPoint.AFTER_CLAIM);
-            input = rewind(home, root);
+            input = rewind(home, seen, root);
         } catch (DamagedJournalException e) {
             ScopeAborter.park(execution, String.valueOf(e.getMessage()));
             return;
         } catch (SQLException | RuntimeException e) {
-            putOff(execution, e);
+            putOff(home, execution, e);
             return;
         }
         Callable<@Nullable Object> body;
@@ -139,11 +141,11 @@ public final class SagaResumer {
     }
 
     /** Returns the saga's input. */
-    private String rewind(SagaRepository home, Scope root) throws SQLException {
+    private String rewind(SagaRepository home, SagaHeader seen, Scope root) throws SQLException {
         SagaExecution execution = root.execution();
         SagaHeader saga = execution.header();
         SagaHistory history = home.history(saga);
-        execution.continueAfter(history, 0);
+        execution.continueAfter(seen, history);
         RewindPlan plan = plan(history, saga, true);
         // A participant may commit until it meets a rewind, so the plan is made again until the log is still.
         while (!plan.ranges().isEmpty()) {
@@ -157,6 +159,7 @@ public final class SagaResumer {
                     .forCaller(execution.isShared())
                     .run()
                     .require(saga);
+            execution.ledger().noteRolledBack(history);
         }
         execution.recall(history, plan.kept());
         root.countSteps(plan.kept().stream()
@@ -166,11 +169,11 @@ public final class SagaResumer {
     }
 
     /** A database that is down or a handler that is missing is no crash, and must not count as one. */
-    private void putOff(SagaExecution execution, Exception why) throws SQLException {
+    private void putOff(SagaRepository home, SagaExecution execution, Exception why) throws SQLException {
         String reason = "its resume is put off: " + Text.describe(why);
         Transition later = new Transition.Reschedule(
                 reason, AFTER_OBSTACLE, execution.header().detail().verdict());
-        states.apply(execution.prepare(later));
+        states.apply(home, execution.header(), later);
         execution.giveUp(reason);
         EngineLog.RECOVERED_SAGAS.logger().warn("{}: {}", execution.label(), reason);
     }

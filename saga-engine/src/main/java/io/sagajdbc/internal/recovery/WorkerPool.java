@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.FutureTask;
 
 /**
  * Runs recovery's tasks of one kind on a few threads, and has none when idle.
@@ -40,7 +41,7 @@ final class WorkerPool {
         this.size = size;
     }
 
-    /** The tasks must not throw. The last of them counts as the newest. */
+    /** The last of the tasks counts as the newest. */
     synchronized void addAll(List<Runnable> tasks) {
         queue.addAll(tasks);
         lastAddedNanos = tasks.isEmpty() ? lastAddedNanos : System.nanoTime();
@@ -66,7 +67,8 @@ final class WorkerPool {
         try {
             for (Optional<Runnable> task = take(regular); task.isPresent(); task = take(regular)) {
                 Deadline quick = Deadline.in(SLOW);
-                task.get().run();
+                // A task reports its own failure. If even that fails, for want of memory, this keeps the thread.
+                new FutureTask<>(task.get(), true).run();
                 // The application's code may have left the flag set.
                 Thread.interrupted();
                 lastWasSlow = quick.hasPassed();

@@ -216,6 +216,8 @@ public final class SagaRuntime {
     }
 
     private void handOver(Predicate<SagaExecution> leaving, Collection<DatabaseHandle> left, Duration patience) {
+        // Else this runtime's own recovery could take up what it is handing over.
+        left.forEach(DatabaseHandle::stopWatcher);
         context.executions().all().stream()
                 .filter(leaving)
                 .forEach(execution -> execution.giveUp("was handed to recovery at shutdown"));

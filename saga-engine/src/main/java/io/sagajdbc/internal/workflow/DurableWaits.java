@@ -113,7 +113,8 @@ public final class DurableWaits {
                     .context()
                     .states()
                     .apply(execution
-                            .prepare(new Transition.Suspend(reason, signal, until))
+                            .prepare(new Transition.Suspend(
+                                    reason, signal, until, execution.ledger().handOver()))
                             .beforeListeners(() -> execution.suspend(suspension))
                             .checkedBy(journal -> {
                                 Optional<String> sent = signal == null

@@ -59,9 +59,9 @@ class SagaStateMachineTest {
 
     private static final List<Transition> EVENTS = List.of(
             new Transition.Complete("1"),
-            new Transition.Detach(List.of()),
+            new Transition.Detach(List.of(), Map.of()),
             new Transition.Attach(),
-            new Transition.Suspend("it sleeps", null, Long.MAX_VALUE),
+            new Transition.Suspend("it sleeps", null, Long.MAX_VALUE, Map.of()),
             new Transition.Wake(),
             new Transition.Reschedule("later", Duration.ofDays(1), null),
             new Transition.Resume(1, 7),
@@ -69,7 +69,7 @@ class SagaStateMachineTest {
             new Transition.Undo("why"),
             new Transition.ClaimCompensation(StateDetail.NONE),
             new Transition.PutOffCompensation(
-                    "locked", null, Duration.ofDays(1), 1, new RetryState("why", 0, 0, 1, Map.of(), 0, null)),
+                    "locked", null, Duration.ofDays(1), 1, new RetryState("why", 0, 0, 1, Map.of(), 0, null), false),
             new Transition.FinishCompensation("why"),
             Transition.Park.forward("why"),
             new Transition.Decide(null),

@@ -108,19 +108,6 @@ class LifecycleTest extends SagaTestBase {
     }
 
     @OnEngines({H2, POSTGRESQL, MYSQL})
-    void aDetachedSagaThatHasLostItsLastStepParksWhoeverAbortsIt() throws Exception {
-        String id = bank.row("SAGA BEGIN").get(0);
-        bank.add(1, 5);
-        bank.add(2, 5);
-        bank.run("SAGA DETACH");
-        bank.database.execute("DELETE FROM saga_log WHERE seq = 2");
-
-        assertFails("SG003", () -> Sagas.abort(id)).hasMessageContaining("entry 2 is missing");
-
-        assertThat(stateOf(id)).isEqualTo(SagaState.PARKED);
-    }
-
-    @OnEngines({H2, POSTGRESQL, MYSQL})
     void aWriteThatFindsNoRowsStillLearnsOfTheAbort() throws Exception {
         try (SagaScope saga = Sagas.begin("victim")) {
             bank.add(1, 5);

@@ -12,7 +12,9 @@ final class AddedFields {
     /** Takes the fields out of a row of a side table, and leaves every other character as it is. */
     static void remove(String table, Map<String, String> row) {
         if (table.equals("saga_state") && row.get("detail") != null) {
-            row.put("detail", without(row.get("detail"), "retry"));
+            for (String field : List.of("retry", "written")) {
+                row.put("detail", row.get("detail") == null ? null : without(row.get("detail"), field));
+            }
         } else if (table.equals("saga_log") && isFailure(row.get("note"))) {
             for (String field : List.of("errorType", "errorState")) {
                 row.put("note", without(row.get("note"), field));
