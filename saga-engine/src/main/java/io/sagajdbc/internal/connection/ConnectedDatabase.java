@@ -46,6 +46,7 @@ public final class ConnectedDatabase {
     private final Connector connector;
     private final Threads threads;
     private final @Nullable EnginePool pool;
+    private final ConnectionQueue queue;
     private final CaptureContext captureContext;
     private final Compensator compensator;
     private final CompensationTurns turns;
@@ -78,7 +79,9 @@ public final class ConnectedDatabase {
                 .map(name -> name.toLowerCase(Locale.ROOT))
                 .collect(Collectors.toSet());
         this.captureContext = new CaptureContext(allowed, settings.is(Setting.TRIGGERS, "refuse"), this::lendToCapture);
-        this.pool = borrowed ? null : new EnginePool(this::openOwn, size - 1, settings.patience(), threads);
+        EnginePool own = borrowed ? null : new EnginePool(this::openOwn, size - 1, threads);
+        this.pool = own;
+        this.queue = new ConnectionQueue(size - 1, settings.patience(), own == null ? connector : own::take);
     }
 
     /** Connects without the pool, which would turn a wrong address or password into a slow timeout. */
@@ -162,34 +165,31 @@ public final class ConnectedDatabase {
     }
 
     public EngineConnection borrow() throws SQLException {
-        EnginePool own = pool;
-        Connection connection = own == null ? connector.connect() : own.borrow();
+        Connection connection = queue.take();
         return lend(connection, () -> {
             try {
                 connection.close();
             } finally {
-                if (own != null) {
-                    own.noteReturn();
-                }
+                queue.noteReturn();
             }
         });
     }
 
-    /** As {@link #retrying}, on the connection that is reserved for the lease. One that has failed is not kept. */
+    /** As {@link #retrying}, on the connection that is reserved for the lease. One that has failed is not kept, nor is one of the application's: that only passes the queue by. */
     public <T> T retryingOnReserved(SqlFunction<EngineConnection, T> work) throws SQLException {
         AtomicBoolean sound = new AtomicBoolean();
         SqlCall<EngineConnection> lender = () -> {
             Connection kept = reserved.getAndSet(null);
-            Connection connection = kept != null ? kept : openOwn();
+            Connection connection = kept != null ? kept : pool == null ? connector.connect() : openOwn();
             return lend(connection, () -> {
-                if (!sound.get() || !reserved.compareAndSet(null, connection)) {
+                if (pool == null || !sound.get() || !reserved.compareAndSet(null, connection)) {
                     connection.close();
                 } else if (closed) {
                     closeReserved();
                 }
             });
         };
-        return retrying(pool == null ? this::borrow : lender, loan -> {
+        return retrying(lender, loan -> {
             long asked = System.nanoTime();
             try {
                 T result = work.apply(loan);

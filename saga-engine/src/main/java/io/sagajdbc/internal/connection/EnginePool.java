@@ -4,7 +4,6 @@ import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.pool.HikariPool;
 import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.internal.support.Threads;
-import io.sagajdbc.internal.support.Turnstile;
 import java.io.PrintWriter;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -14,10 +13,7 @@ import java.time.Duration;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The engine's own small pool. Borrowers queue in front of it, because the pool by itself gives up after a fixed time and
- * serves them in no order.
- */
+/** The engine's own small pool. */
 final class EnginePool implements AutoCloseable {
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
     private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(30);
@@ -25,11 +21,10 @@ final class EnginePool implements AutoCloseable {
     // Not a HikariDataSource, which announces its start and end in the application's log.
     private final HikariPool pool;
     private final int size;
-    private final Turnstile turns;
-    private final Duration patience;
+
     private volatile boolean closed;
 
-    EnginePool(Connector connector, int size, Duration patience, Threads threads) {
+    EnginePool(Connector connector, int size, Threads threads) {
         HikariConfig config = new HikariConfig();
         config.setDataSource(new Source(connector));
         config.setPoolName("saga-journal");
@@ -43,28 +38,8 @@ final class EnginePool implements AutoCloseable {
         config.validate();
         this.pool = new HikariPool(config);
         this.size = size;
-        this.turns = new Turnstile(size, "a connection of SagaJDBC's own");
-        this.patience = patience;
     }
 
-    /** Waits its turn. The borrower calls {@link #noteReturn} once it has closed the connection. */
-    Connection borrow() throws SQLException {
-        if (!turns.enter(patience)) {
-            throw failure("all are busy; raise saga.pool", null);
-        }
-        try {
-            return take();
-        } catch (SQLException | RuntimeException | Error e) {
-            turns.leave();
-            throw e;
-        }
-    }
-
-    void noteReturn() {
-        turns.leave();
-    }
-
-    /** Takes a connection out of turn. */
     Connection take() throws SQLException {
         for (int tries = 1; !closed; tries++) {
             try {
@@ -82,7 +57,7 @@ final class EnginePool implements AutoCloseable {
     }
 
     /** The pool copies its cause's SQLState, which may be one that would evict the application's connection. */
-    private static SQLException failure(String why, @Nullable SQLException cause) {
+    static SQLException failure(String why, @Nullable SQLException cause) {
         return new SQLTransientConnectionException("SagaJDBC got no connection of its own: " + why, "08001", cause);
     }
 

@@ -263,7 +263,10 @@ public final class DatabaseHandle {
         }
     }
 
-    /** Whether another handle watches the same journal, with the same rights, and is the fitter to go on doing so. */
+    /**
+     * Whether another handle watches the same journal, with the same rights, and is the fitter to go on doing so. One that borrows from
+     * the application's pool relieves only one that has failed, since that pool may be closed at any time.
+     */
     private boolean isRelievedBy(DatabaseHandle other) {
         SagaRepository own = repository;
         SagaRepository theirs = other.repository;
@@ -273,6 +276,7 @@ public final class DatabaseHandle {
                 && (own == null
                         || own.database().user().equals(theirs.database().user()))
                 && (other.settings.is(Setting.RECOVER, "true") || !settings.is(Setting.RECOVER, "true"))
+                && (!other.borrowed || !isReachable())
                 && FITNESS.compare(this, other) < 0;
     }
 

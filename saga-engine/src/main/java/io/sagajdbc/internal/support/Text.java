@@ -42,17 +42,19 @@ public final class Text {
 
     /** Names a failure without its message where that is a database's, since those quote row values. */
     public static String describe(Throwable failure) {
-        SQLException sql = causeOf(failure, SQLException.class).orElse(null);
+        // An error without a state is a pool's or the application's, and not a database's.
+        SQLException sql = causesOf(failure, SQLException.class)
+                .filter(error -> error.getSQLState() != null)
+                .findFirst()
+                .orElse(null);
         if (sql == null) {
             return printable(failure.toString());
         }
-        String state = Objects.requireNonNullElse(sql.getSQLState(), "unknown");
+        String state = SqlStates.of(sql);
         if (Stream.of("SG", Interrupts.STATE, "08", "28", "42", "3D", "53", "57")
                 .anyMatch(state::startsWith)) {
             return printable(
                     String.valueOf(sql.getMessage()).lines().findFirst().orElse(state));
-        } else if (causeOf(sql, InterruptedException.class).isPresent()) {
-            return "the thread was interrupted";
         }
         return sql.getClass().getSimpleName() + " with SQLState " + printable(state)
                 + (sql.getErrorCode() == 0 ? "" : " and error code " + sql.getErrorCode());
@@ -72,11 +74,14 @@ public final class Text {
 
     /** Returns the failure itself or the first of its causes that is of that type. */
     public static <T extends Throwable> Optional<T> causeOf(Throwable failure, Class<T> type) {
+        return causesOf(failure, type).findFirst();
+    }
+
+    private static <T extends Throwable> Stream<T> causesOf(Throwable failure, Class<T> type) {
         return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
                 .limit(20)
                 .filter(type::isInstance)
-                .map(type::cast)
-                .findFirst();
+                .map(type::cast);
     }
 
     /** Checks a name or an id that will be stored and looked up. */

@@ -39,7 +39,7 @@ class BranchJoinTest extends StallTestBase {
         Await.until(() -> assertThat(thread.getState()).isIn(Thread.State.WAITING, Thread.State.TIMED_WAITING));
 
         thread.interrupt();
-        within(
+        Await.within(
                 PROMPTLY,
                 () -> assertThat(trip.isDone())
                         .as("the interrupted join is over")

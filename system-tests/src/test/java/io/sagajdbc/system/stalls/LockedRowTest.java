@@ -64,7 +64,7 @@ class LockedRowTest extends StallTestBase {
 
         // The bystander's hour passes, so it falls to recovery after all the others.
         database.execute("UPDATE saga_state SET deadline = created_at, due_at = created_at WHERE name = 'bystander'");
-        within(
+        Await.within(
                 PROMPTLY,
                 () -> assertThat(states("bystander"))
                         .as("the saga on a free row")

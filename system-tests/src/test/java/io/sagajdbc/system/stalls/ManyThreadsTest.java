@@ -9,6 +9,7 @@ import io.sagajdbc.SagaScope;
 import io.sagajdbc.Sagas;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
+import io.sagajdbc.internal.testjvm.Await;
 import io.sagajdbc.internal.testjvm.Jvm;
 import io.sagajdbc.internal.testjvm.RunningJvm;
 import io.sagajdbc.system.api.Bank;
@@ -54,7 +55,7 @@ class ManyThreadsTest {
             shop.awaitLine("all open");
             database.execute(SLOW_COMMITS);
             shop.send("end");
-            StallTestBase.within(Duration.ofMinutes(2), () -> {
+            Await.within(Duration.ofMinutes(2), () -> {
                 leaseMillisLeft.add(
                         number(observer, "SELECT MAX(expires_at) - EXTRACT(EPOCH FROM now()) * 1000 FROM saga_lease"));
                 connections.add(number(

@@ -10,6 +10,7 @@ import io.sagajdbc.SagaOptions;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
 import io.sagajdbc.internal.testdb.OnEngines;
+import io.sagajdbc.internal.testjvm.Await;
 import io.sagajdbc.internal.testjvm.Jvm;
 import io.sagajdbc.internal.testjvm.RunningJvm;
 import io.sagajdbc.system.api.Bank;
@@ -68,7 +69,7 @@ class PoisonSagaTest extends StallTestBase {
             lives++;
             try (RunningJvm jvm = application.start(url, String.valueOf(refundsBeforeHalting))) {
                 jvm.awaitLine("started");
-                within(
+                Await.within(
                         Duration.ofSeconds(30),
                         () -> assertThat(!jvm.isAlive() || isSettled())
                                 .as("the JVM has died or settled every saga; the poison is %s", states("poison"))

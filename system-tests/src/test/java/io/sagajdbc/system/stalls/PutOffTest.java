@@ -5,6 +5,7 @@ import static io.sagajdbc.internal.testdb.TestEngine.POSTGRESQL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.zaxxer.hikari.HikariDataSource;
 import io.sagajdbc.Compensation;
 import io.sagajdbc.Retry;
 import io.sagajdbc.SagaOptions;
@@ -18,6 +19,7 @@ import io.sagajdbc.internal.model.StateDetail;
 import io.sagajdbc.internal.runtime.SagaOperator;
 import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
+import io.sagajdbc.internal.testwire.LoopbackProxy;
 import io.sagajdbc.system.api.Bank;
 import java.io.IOException;
 import java.sql.Connection;
@@ -72,6 +74,23 @@ class PutOffTest extends StallTestBase {
         report.rollback();
         awaitAll(1, "declared", SagaState.COMPENSATED);
         assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
+    }
+
+    @OnEngines(POSTGRESQL)
+    void threadsThatQueueForAConnectionFailTogetherWhenTheDatabaseIsDown() throws Exception {
+        Bank.createTables(database);
+        LoopbackProxy proxy = resource(new LoopbackProxy(database));
+        HikariDataSource pool = resource(poolOf(proxy.route(database.sagaUrl("saga.pool=3", "saga.wait=1h"))));
+        Callers callers = Callers.open(executor, 40, "cut off", () -> {
+            try (Connection connection = pool.getConnection()) {
+                Bank.add(connection, 1, 1);
+            }
+        });
+        proxy.close();
+
+        callers.abort();
+
+        assertThat(callers.answersWithin(PROMPTLY)).isEqualTo(Map.of("SG003", 40));
     }
 
     @OnEngines(H2)

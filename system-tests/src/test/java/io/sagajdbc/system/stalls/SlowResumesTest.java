@@ -87,7 +87,7 @@ class SlowResumesTest extends StallTestBase {
     @OnEngines(POSTGRESQL)
     void aSignalIsActedOnWhileDozensOfResumesHang() throws Exception {
         signalAnUrgentSagaBehind(40);
-        within(
+        Await.within(
                 PROMPTLY,
                 () -> assertThat(states("urgent")).as("the saga signalled last").containsExactly("COMPLETED"));
 
@@ -102,7 +102,7 @@ class SlowResumesTest extends StallTestBase {
     void aSignalOvertakesABacklogOfSlowResumes() throws Exception {
         signalAnUrgentSagaBehind(200);
         AtomicInteger letThrough = new AtomicInteger();
-        within(PROMPTLY, () -> {
+        Await.within(PROMPTLY, () -> {
             if (letThrough.incrementAndGet() <= 100) {
                 turnstile.release();
             }

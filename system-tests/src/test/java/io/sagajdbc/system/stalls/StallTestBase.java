@@ -113,22 +113,6 @@ abstract class StallTestBase {
         return Sagas.begin(SagaOptions.named(name).independent()).id();
     }
 
-    /** Repeats the check until it holds, and fails with its last error if that takes longer than the patience. */
-    static void within(Duration patience, Await.Check check) throws Exception {
-        long deadline = System.nanoTime() + patience.toNanos();
-        while (true) {
-            try {
-                check.run();
-                return;
-            } catch (AssertionError notYet) {
-                if (System.nanoTime() - deadline > 0) {
-                    throw notYet;
-                }
-                Thread.sleep(100);
-            }
-        }
-    }
-
     /** Returns the state of each saga of that name. */
     List<String> states(String name) throws SQLException {
         return database.rows("SELECT state FROM saga_state WHERE name = '" + name + "'");

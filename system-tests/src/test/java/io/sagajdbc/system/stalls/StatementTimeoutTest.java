@@ -9,6 +9,7 @@ import io.sagajdbc.SagaException;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
 import io.sagajdbc.internal.testdb.OnEngines;
+import io.sagajdbc.internal.testjvm.Await;
 import io.sagajdbc.system.api.Bank;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -69,7 +70,7 @@ class StatementTimeoutTest extends StallTestBase {
     }
 
     private void assertThatTheSagaBecomes(SagaState state) throws Exception {
-        within(Duration.ofSeconds(30), () -> assertThat(states(SAGA)).containsAnyOf("COMPENSATED", "PARKED"));
+        Await.within(Duration.ofSeconds(30), () -> assertThat(states(SAGA)).containsAnyOf("COMPENSATED", "PARKED"));
         assertThat(states(SAGA))
                 .as("the saga, whose reason is: %s", reasonOf(SAGA))
                 .containsExactly(state.name());

@@ -16,7 +16,12 @@ public final class Await {
 
     /** Repeats the check until it throws no {@link AssertionError}; after a minute, throws the last one. */
     public static void until(Check check) throws Exception {
-        long deadline = System.nanoTime() + PATIENCE.toNanos();
+        within(PATIENCE, check);
+    }
+
+    /** As {@link #until}, with another limit. */
+    public static void within(Duration patience, Check check) throws Exception {
+        long deadline = System.nanoTime() + patience.toNanos();
         while (true) {
             try {
                 check.run();
