@@ -51,7 +51,7 @@ final class CompensationLoan implements AutoCloseable {
         EngineConnection borrowed = database.borrow();
         connection = borrowed;
         borrowed.pinSession();
-        if (timedOut || (!waitsForLocks && !runsUserCode && database.turns().isCongested())) {
+        if (timedOut || (!runsUserCode && turn.mustShortenLockWaits())) {
             borrowed.boundLockWaits(BRIEF_LOCK_WAIT);
         }
         reusableIn = runsUserCode || timedOut ? null : database;

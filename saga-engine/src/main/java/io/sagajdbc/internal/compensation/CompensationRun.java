@@ -46,6 +46,7 @@ public final class CompensationRun {
     private static final Backoff LATER = new Backoff(Duration.ofMillis(250), Duration.ofSeconds(5));
     private static final Backoff WHILE_HELPED = new Backoff(Duration.ofMillis(50), Duration.ofMillis(200));
     private static final int TRIES_WHEN_UNAVAILABLE = 3;
+    private static final int QUIET_ATTEMPTS = 2;
     private static final String INTERRUPTED = "its thread was interrupted";
 
     /** The answer of a step of the run after which it tries again. */
@@ -359,7 +360,10 @@ public final class CompensationRun {
     private Optional<CompensationOutcome> putOff(String obstacle, @Nullable Prerequisite need, Duration delay)
             throws SQLException {
         String reason = Thread.currentThread().isInterrupted() ? INTERRUPTED + "; " + obstacle : obstacle;
-        if (!Text.printable(reason).equals(saga.reason())) {
+        // Recovery's own compensations often hold each other up for a moment, which is not worth a warning.
+        if ((forCaller || need != null)
+                ? !Text.printable(reason).equals(saga.reason())
+                : saga.attempts() == QUIET_ATTEMPTS) {
             EngineLog.COMPENSATION.logger().warn("{} is not compensated yet: {}", saga.label(), reason);
         }
         home.handle().notePendingWork();

@@ -63,7 +63,7 @@ public final class Compensations {
     public RecordedAbort recordAbort(
             SagaRepository home, SagaHeader seen, PendingTransition abort, SqlConsumer<Journal> alongside)
             throws SQLException {
-        markLossWhileDetached(home, seen);
+        markLossSinceHandOver(home, seen);
         AtomicReference<@Nullable SagaHistory> read = new AtomicReference<>();
         abort.checkedBy(journal -> {
             // The change has waited for steps that were committing, so the log that is read after it is complete.
@@ -77,8 +77,8 @@ public final class Compensations {
         return record(home, abort, read::get);
     }
 
-    /** Marks the entries that are gone of those that a detached saga's header names, in the databases that can be asked now. */
-    public void markLossWhileDetached(SagaRepository home, SagaHeader saga) throws SQLException {
+    /** Marks the entries that are gone of those that a detached or completed saga's header names, in the databases that can be asked now. */
+    public void markLossSinceHandOver(SagaRepository home, SagaHeader saga) throws SQLException {
         for (Map.Entry<String, List<Long>> written : saga.written().entrySet()) {
             long before = Collections.min(written.getValue()) - 1;
             boolean atHome = home.id().equals(written.getKey());

@@ -24,6 +24,7 @@ public final class CompensationTurns {
     private final Turnstile all;
     private final Turnstile forUserCode;
     private final Semaphore lockWaiters;
+    private final Semaphore unguarded;
     private final Set<Thread> holders = ConcurrentHashMap.newKeySet();
     private volatile Deadline congested = Deadline.in(Duration.ZERO);
 
@@ -31,6 +32,7 @@ public final class CompensationTurns {
         this.all = new Turnstile(size, "its turn to compensate");
         this.forUserCode = new Turnstile(Math.max(1, size - 2), "its turn to compensate");
         this.lockWaiters = new Semaphore(Math.max(1, size / 2));
+        this.unguarded = new Semaphore(size / 4);
     }
 
     /** One compensation's right to a connection. */
@@ -40,6 +42,18 @@ public final class CompensationTurns {
 
         public boolean mayWaitForLocks() {
             return mayWaitForLocks;
+        }
+
+        /**
+         * Whether a turn that may not wait must also shorten its session's lock waits, for the locks that a statement cannot refuse to
+         * wait for, such as a table's. That costs round trips, so some turns do without until a compensation has met a lock.
+         */
+        public boolean mustShortenLockWaits() {
+            return !mayWaitForLocks && !(congested.hasPassed() && takeIfFree(unguarded));
+        }
+
+        private boolean takeIfFree(Semaphore permits) {
+            return permits.tryAcquire() && giveBack.offerFirst(permits::release);
         }
 
         /** Whether another compensation is waiting for a turn. */
@@ -70,8 +84,7 @@ public final class CompensationTurns {
         boolean entered = false;
         try {
             entered = (!runsUserCode || turn.enter(forUserCode, patience)) && turn.enter(all, patience);
-            turn.mayWaitForLocks =
-                    entered && lockWaiters.tryAcquire() && turn.giveBack.offerFirst(lockWaiters::release);
+            turn.mayWaitForLocks = entered && turn.takeIfFree(lockWaiters);
             return entered ? Optional.of(turn) : Optional.empty();
         } finally {
             if (!entered) {
@@ -82,10 +95,5 @@ public final class CompensationTurns {
 
     public void noteContention() {
         congested = Deadline.in(CONGESTION);
-    }
-
-    /** Whether a compensation has lately met a lock. Only then is it worth a round trip to shorten a session's lock waits. */
-    public boolean isCongested() {
-        return !congested.hasPassed();
     }
 }

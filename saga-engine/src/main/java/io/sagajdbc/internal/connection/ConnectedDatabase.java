@@ -79,7 +79,10 @@ public final class ConnectedDatabase {
                 .map(name -> name.toLowerCase(Locale.ROOT))
                 .collect(Collectors.toSet());
         this.captureContext = new CaptureContext(allowed, settings.is(Setting.TRIGGERS, "refuse"), this::lendToCapture);
-        EnginePool own = borrowed ? null : new EnginePool(this::openOwn, size - 1, threads);
+        EnginePool own = borrowed
+                ? null
+                : new EnginePool(
+                        this::openOwn, String.valueOf(first.getMetaData().getURL()), size - 1, threads);
         this.pool = own;
         this.queue = new ConnectionQueue(size - 1, settings.patience(), own == null ? connector : own::take);
     }

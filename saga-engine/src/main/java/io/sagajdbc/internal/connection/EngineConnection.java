@@ -7,6 +7,7 @@ import io.sagajdbc.internal.support.Text;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
+import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -97,6 +98,12 @@ public final class EngineConnection implements AutoCloseable {
                     rollBack();
                 }
             } catch (SQLException lost) {
+                // A pool's error for a connection that it has dropped has no SQLState, and may be all that is left of
+                // the cause.
+                if (e instanceof Exception && connection.isClosed()) {
+                    throw new SQLTransientConnectionException(
+                            "The connection was lost: " + Text.describe(e), "08006", e);
+                }
                 e.addSuppressed(lost);
             }
             throw e;

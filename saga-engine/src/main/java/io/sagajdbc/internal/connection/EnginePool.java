@@ -24,9 +24,12 @@ final class EnginePool implements AutoCloseable {
 
     private volatile boolean closed;
 
-    EnginePool(Connector connector, int size, Threads threads) {
+    EnginePool(Connector connector, String url, int size, Threads threads) {
         HikariConfig config = new HikariConfig();
         config.setDataSource(new Source(connector));
+        // The pool opens nothing by this. It tells from it whether the driver would set a network timeout on another
+        // thread, and so late.
+        config.setJdbcUrl(url.replaceFirst("(?s)^(\\w+:\\w+).*", "$1"));
         config.setPoolName("saga-journal");
         config.setMaximumPoolSize(size);
         config.setMinimumIdle(0);

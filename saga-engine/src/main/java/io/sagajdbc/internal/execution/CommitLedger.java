@@ -6,6 +6,7 @@ import io.sagajdbc.internal.model.JournalEntry;
 import io.sagajdbc.internal.model.LoggedEntry;
 import io.sagajdbc.internal.model.SagaHeader;
 import io.sagajdbc.internal.model.SagaHistory;
+import io.sagajdbc.internal.model.Transition;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.support.Backoff;
 import io.sagajdbc.internal.support.Deadline;
@@ -35,7 +36,7 @@ public final class CommitLedger {
     private final Map<String, NavigableSet<Long>> byGuest = new ConcurrentHashMap<>();
     private final Set<Long> undone = ConcurrentHashMap.newKeySet(1);
     private volatile long opening;
-    private volatile boolean entryLost;
+    private volatile long lostEntry;
     private volatile boolean undoLost;
 
     CommitLedger(SagaExecution execution) {
@@ -116,7 +117,7 @@ public final class CommitLedger {
                     if (found.isPresent()) {
                         check(found.get(), guest.getValue(), after);
                     } else if (own) {
-                        entryLost = true;
+                        lostEntry = newest;
                     }
                 }
             } catch (SQLException e) {
@@ -133,10 +134,9 @@ public final class CommitLedger {
         List<Long> expected = List.copyOf(written.tailSet(after, false));
         List<Long> expectedUndone = expected.stream().filter(undone::contains).toList();
         SagaHistory history = repository.historyMarkingLost(home, saga, after, expected);
-        if (expected.stream()
-                .anyMatch(seq -> history.at(seq).filter(LoggedEntry::showsLoss).isPresent())) {
-            entryLost = true;
-        }
+        expected.stream()
+                .filter(seq -> history.at(seq).filter(LoggedEntry::showsLoss).isPresent())
+                .forEach(seq -> lostEntry = seq);
         for (long seq : expectedUndone) {
             if (history.at(seq).filter(entry -> entry.undoneAt() == null).isPresent()) {
                 undoLost = true;
@@ -179,9 +179,20 @@ public final class CommitLedger {
         }
     }
 
+    /** Parks the saga again if it counts as compensated although an entry is lost, so that its own record says so. */
+    void disputeIfLost() throws SQLException {
+        Optional<SagaHeader> now =
+                lostEntry == 0 ? Optional.empty() : execution.repository().reread(execution.header());
+        if (now.isPresent()) {
+            Transition dispute =
+                    new Transition.Dispute("the journal is damaged: entry " + lostEntry + " is missing", lostEntry);
+            execution.context().states().apply(execution.repository(), now.get(), dispute);
+        }
+    }
+
     /** Throws if an entry was found to be lost, or if this is the error of a database that could not be asked. */
     void requireAnswered(Optional<SQLException> unanswered) throws SQLException {
-        if (entryLost) {
+        if (lostEntry != 0) {
             throw lossOf("a step");
         } else if (unanswered.isPresent()) {
             throw new SQLTransientException(

@@ -38,7 +38,7 @@ public final class OpenStep {
     /** A named step's result, to commit with this transaction. */
     JournalEntry.@Nullable StepResult result;
 
-    /** The saga's end, to commit with this transaction if it can. */
+    /** The saga's end, to commit with this transaction if it can. It does not yet name this transaction's entry. */
     Transition.@Nullable Complete end;
 
     /** That end, once it has committed. */

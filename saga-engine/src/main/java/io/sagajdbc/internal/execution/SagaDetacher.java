@@ -77,7 +77,7 @@ public final class SagaDetacher {
             throw new DamagedJournalException(saga.label() + " has lost its open scopes; abort it");
         }
         SagaRepository home = found.home().open();
-        context.compensations().markLossWhileDetached(home, saga);
+        context.compensations().markLossSinceHandOver(home, saga);
         PendingTransition attach = context.states().prepare(home, saga, new Transition.Attach());
         SagaExecution execution = SagaExecution.takeUp(context, found.home(), attach.after());
         try {

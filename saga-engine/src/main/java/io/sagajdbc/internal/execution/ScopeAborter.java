@@ -203,7 +203,9 @@ public final class ScopeAborter {
                 ? abort.run().get().forCaller(execution.isShared()).run()
                 : follow(execution, home, abort.result());
         if (outcome.equals(CompensationOutcome.DONE)) {
-            execution.ledger.requireAnswered(guestsChecked ? Optional.empty() : execution.ledger.checkGuests(0));
+            Optional<SQLException> unanswered = guestsChecked ? Optional.empty() : execution.ledger.checkGuests(0);
+            execution.ledger.disputeIfLost();
+            execution.ledger.requireAnswered(unanswered);
         }
         return outcome;
     }

@@ -18,6 +18,7 @@ import io.sagajdbc.internal.support.Text;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -45,7 +46,7 @@ public final class ScopeCompleter {
             requireSettled(binding, scope);
             execution.replay().requireAllTaken(scope);
             if (wholeSaga) {
-                complete(binding, scope, new Transition.Complete(result));
+                complete(binding, scope, result);
             } else {
                 commitOpenSteps(binding, scope);
                 if (scope.parent() == null) {
@@ -105,14 +106,14 @@ public final class ScopeCompleter {
         return open.isEmpty() ? Optional.empty() : Optional.of(open.get(open.size() - 1));
     }
 
-    private static void complete(SagaBinding binding, Scope root, Transition.Complete end) throws SQLException {
+    private static void complete(SagaBinding binding, Scope root, @Nullable String result) throws SQLException {
         SagaExecution execution = root.execution();
         SagaStateMachine states = execution.context().states();
         Runnable leave = () -> leave(binding, root);
         execution.pass(FaultPoint.BEFORE_END);
         OpenStep last = commitAllButLast(binding, root).orElse(null);
         if (last != null) {
-            last.end = execution.ledger.isProvedByCount() ? end : null;
+            last.end = execution.ledger.isProvedByCount() ? new Transition.Complete(result, Map.of()) : null;
             last.participant().commitLocal();
             if (last.endMark != null) {
                 states.confirm(last.endMark.beforeListeners(leave));
@@ -124,21 +125,23 @@ public final class ScopeCompleter {
             root.close("has ended");
         });
         if (execution.isRecorded()) {
-            writeEndMark(execution, end, leave);
+            writeEndMark(execution, result, leave);
         } else {
             leave.run();
             states.announceUnrecorded(execution.header(), SagaState.COMPLETED, null);
         }
     }
 
-    private static void writeEndMark(SagaExecution execution, Transition.Complete end, Runnable leave)
+    private static void writeEndMark(SagaExecution execution, @Nullable String value, Runnable leave)
             throws SQLException {
         SagaHeader saga = execution.header();
         SagaStateMachine states = execution.context().states();
         TransitionResult result;
         boolean repeated;
         try {
-            PendingTransition mark = execution.prepare(end).beforeListeners(leave);
+            PendingTransition mark = execution
+                    .prepare(new Transition.Complete(value, execution.ledger.handOver()))
+                    .beforeListeners(leave);
             boolean counted = execution.ledger.isProvedByCount();
             result = counted
                     ? states.apply(mark.guardedBy(execution.gate().andHolding(saga, execution.ledger.countAtHome())))

@@ -13,12 +13,14 @@ import io.sagajdbc.internal.model.JournalEntry;
 import io.sagajdbc.internal.model.LoggedEntry;
 import io.sagajdbc.internal.model.SagaErrors;
 import io.sagajdbc.internal.model.SagaHeader;
+import io.sagajdbc.internal.model.Transition;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.support.SqlAction;
 import io.sagajdbc.internal.support.Text;
 import java.sql.SQLException;
 import java.sql.SQLTransactionRollbackException;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
@@ -165,7 +167,11 @@ final class StepCommit {
         SagaHeader saga = execution.header();
         // A count that is off may only mean an old snapshot. The end then follows by itself, and finds out.
         if (step.end != null && (first || journal.entries().count(saga.run()) == execution.ledger.countAtHome())) {
-            endMark = execution.prepare(step.end).guardedBy(execution.gate());
+            Map<String, List<Long>> written =
+                    Map.of(Objects.requireNonNull(here).id(), List.of(chained.seq()));
+            endMark = execution
+                    .prepare(new Transition.Complete(step.end.result(), written))
+                    .guardedBy(execution.gate());
             if (!first && !endMark.writeIn(journal)) {
                 return false;
             }

@@ -5,6 +5,8 @@ import io.sagajdbc.internal.model.SagaHeader;
 import io.sagajdbc.internal.model.SagaSighting;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -25,11 +27,12 @@ public final class SagaQueries {
     /**
      * How the compensation of other sagas is getting on.
      *
-     * @param working whether one is yet to be compensated, and has met no conflict
+     * @param orphaned whether one that is running has timed out, or has an owner that may be dead
+     * @param working whether one is being compensated, and has met no conflict
      * @param inConflict whether one is itself waiting for a conflict to clear
-     * @param quietMillis how long ago the last one was compensated
+     * @param quietMillis how long ago the last one was aborted or compensated
      */
-    public record OtherAborts(boolean working, boolean inConflict, long quietMillis) {}
+    public record OtherAborts(boolean orphaned, boolean working, boolean inConflict, long quietMillis) {}
 
     /** The open sagas that recovery may have to act on. */
     public List<SagaSighting> scan() throws SQLException {
@@ -60,23 +63,34 @@ public final class SagaQueries {
                 + " OR (state = 'DETACHED' AND due_at IS NOT NULL) LIMIT 1"));
     }
 
-    /** Looks at the sagas begun by a time, but for one. One whose owner's lease ends within the margin counts as aborted. */
-    public OtherAborts otherAborts(SagaHeader saga, long begunBy, Duration margin) throws SQLException {
-        List<Integer> waiting = journal.query(
-                JournalSql.of(
-                        "SELECT DISTINCT CASE WHEN s.detail LIKE '%\"conflictSince\":%' THEN 1 ELSE 0 END FROM {state} s"
-                                + " WHERE s.state IN ('RUNNING', 'COMPENSATING') AND s.run <> ? AND s.created_at <= ? AND"
-                                + " (s.state = 'COMPENSATING' OR s.deadline <= {now} OR NOT "
-                                + LeaseTable.live("s.owner", "{now} + ?") + ")",
-                        saga.run(),
-                        begunBy,
-                        margin.toMillis()),
-                row -> row.getInt(1));
+    /** Looks at the sagas begun by a time, but for one. An owner other than the asker may be dead until it has renewed its lease since then. */
+    public OtherAborts otherAborts(SagaHeader saga, String asker, long begunBy, Duration lease) throws SQLException {
+        Map<Integer, Long> abortedAt = new HashMap<>();
+        journal.query(
+                        JournalSql.of(
+                                "SELECT stage, MAX(aborted_at) FROM (SELECT"
+                                        + " CASE WHEN s.state = 'RUNNING' THEN 0 WHEN s.detail LIKE '%\"conflictSince\":%' THEN 2 ELSE 1 END AS stage,"
+                                        + " CASE WHEN s.state = 'COMPENSATING' AND s.attempts = 0 THEN s.due_at ELSE 0 END AS aborted_at FROM {state} s"
+                                        + " WHERE s.state IN ('RUNNING', 'COMPENSATING') AND s.run <> ? AND s.created_at <= ? AND"
+                                        + " (s.state = 'COMPENSATING' OR s.deadline <= {now} OR (s.owner <> ? AND NOT "
+                                        + LeaseTable.live("s.owner", "GREATEST({now}, ?)")
+                                        + "))) others GROUP BY stage",
+                                saga.run(),
+                                begunBy,
+                                asker,
+                                begunBy + lease.toMillis()),
+                        row -> Map.entry(row.getInt(1), row.getLong(2)))
+                .forEach(stage -> abortedAt.put(stage.getKey(), stage.getValue()));
         long lastFinish = journal.number(JournalSql.of(
                 "SELECT due_at FROM {state} WHERE state = 'COMPENSATED' AND due_at >= ? AND created_at <= ? ORDER BY due_at DESC LIMIT 1",
                 begunBy,
                 begunBy));
-        return new OtherAborts(waiting.contains(0), waiting.contains(1), journal.now() - Math.max(begunBy, lastFinish));
+        long lastChange = Collections.max(List.of(begunBy, lastFinish, abortedAt.getOrDefault(1, 0L)));
+        return new OtherAborts(
+                abortedAt.containsKey(0),
+                abortedAt.containsKey(1),
+                abortedAt.containsKey(2),
+                journal.now() - lastChange);
     }
 
     public List<OpenSagas> countOpen() throws SQLException {

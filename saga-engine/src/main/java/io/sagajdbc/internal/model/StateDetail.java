@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param frames the open scopes of a saga that can be attached, outermost first
  * @param progress how far the last resume found it, to tell a crash loop from a long job
  * @param retry what the tries at its compensation have met so far
- * @param written entries that the owner of a detached saga knew to have committed, by the id of their database: the newest at home, and all those elsewhere
+ * @param written entries that the last owner of a detached or completed saga knew to have committed, by the id of their database: the newest at home, and all those elsewhere
  */
 public record StateDetail(
         @Nullable String reason,

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** An event that changes a saga's state or owner. {@link TransitionTable} says where each may happen, and what it does. */
 public sealed interface Transition {
     /** The owner ends the saga, perhaps with a result as JSON. */
-    record Complete(@Nullable String result) implements Transition {}
+    record Complete(@Nullable String result, Map<String, List<Long>> written) implements Transition {}
 
     /** The owner leaves the saga open, with these scopes. */
     record Detach(List<StateDetail.Frame> frames, Map<String, List<Long>> written) implements Transition {}
@@ -54,6 +54,9 @@ public sealed interface Transition {
             return new Park(reason, new StateDetail.Parked(true, 0, List.of()));
         }
     }
+
+    /** The owner finds that an entry was lost before someone else compensated the saga, who could not know of it. */
+    record Dispute(String reason, long seq) implements Transition {}
 
     /** An operator decides on the step at which the saga is parked. */
     record Decide(StateDetail.@Nullable Verdict verdict) implements Transition {}

@@ -11,6 +11,7 @@ import static io.sagajdbc.internal.model.StateDetail.because;
 
 import io.sagajdbc.SagaState;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
@@ -30,6 +31,7 @@ public final class TransitionTable {
             Map.entry(Transition.PutOffCompensation.class, Set.of(COMPENSATING)),
             Map.entry(Transition.FinishCompensation.class, Set.of(COMPENSATING, PARKED)),
             Map.entry(Transition.Park.class, Set.of(RUNNING, DETACHED, COMPENSATING, PARKED)),
+            Map.entry(Transition.Dispute.class, Set.of(COMPENSATED)),
             Map.entry(Transition.Decide.class, Set.of(PARKED)),
             Map.entry(Transition.Accept.class, Set.of(PARKED)));
 
@@ -42,7 +44,8 @@ public final class TransitionTable {
     /** Throws only for the events that keep a part of the header's detail, if that cannot be read. */
     public static HeaderChange changeOf(SagaHeader saga, Transition event) throws DamagedJournalException {
         if (event instanceof Transition.Complete e) {
-            return to(COMPLETED, false, StateDetail.completed(e.result())).tried(saga.attempts(), null);
+            return to(COMPLETED, false, StateDetail.completed(e.result()).withWritten(e.written()))
+                    .tried(saga.attempts(), null);
         } else if (event instanceof Transition.Detach e) {
             return to(DETACHED, false, StateDetail.detached(e.frames()).withWritten(e.written()));
         } else if (event instanceof Transition.Attach) {
@@ -78,6 +81,8 @@ public final class TransitionTable {
             return to(COMPENSATED, false, because(e.reason())).tried(saga.attempts(), null);
         } else if (event instanceof Transition.Park e) {
             return to(PARKED, false, StateDetail.parked(e.reason(), e.place()));
+        } else if (event instanceof Transition.Dispute e) {
+            return to(PARKED, false, StateDetail.parked(e.reason(), new StateDetail.Parked(false, e.seq(), List.of())));
         } else if (event instanceof Transition.Decide e) {
             return to(PARKED, false, saga.detail().withVerdict(e.verdict()));
         } else if (event instanceof Transition.Accept) {

@@ -5,6 +5,7 @@ import io.sagajdbc.internal.compensation.CompensationRun;
 import io.sagajdbc.internal.compensation.Compensations;
 import io.sagajdbc.internal.execution.ExecutionContext;
 import io.sagajdbc.internal.journal.DatabaseHandle;
+import io.sagajdbc.internal.journal.Journal;
 import io.sagajdbc.internal.journal.SagaQueries;
 import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.lifecycle.PendingTransition;
@@ -20,6 +21,7 @@ import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.support.EngineLog;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.support.LogContext;
+import io.sagajdbc.internal.support.SqlFunction;
 import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.internal.support.Turnstile;
 import io.sagajdbc.internal.workflow.CodeRegistry;
@@ -36,6 +38,8 @@ import java.util.function.BooleanSupplier;
 public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
     /** For how long sagas that are all in conflict wait for one of them to get through. */
     private static final Duration CONFLICT_GRACE = Duration.ofSeconds(3);
+
+    private static final Duration LONGEST_LEASE_AWAITED = Duration.ofMinutes(1);
 
     private final ExecutionContext context;
     private final CodeRegistry code;
@@ -107,8 +111,17 @@ public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
             LogContext.with(saga.id(), () -> {
                 switch (action) {
                     case TIME_OUT -> timeOut(home, saga);
-                    case ABORT_ORPHAN -> abortOrphan(home, saga, owns(seen), abortsQueued);
-                    case GO_ON_COMPENSATING -> goOnCompensating(home, saga, owns(seen), abortsQueued);
+                    case ABORT_ORPHAN, GO_ON_COMPENSATING ->
+                        compensations.whileBusy(saga, () -> {
+                            // Busy from before the claim, or the next scan would find the saga this JVM's and
+                            // unattended.
+                            if (action == RecoveryPolicy.Action.ABORT_ORPHAN) {
+                                abortOrphan(home, saga, owns(seen), abortsQueued);
+                            } else {
+                                goOnCompensating(home, saga, owns(seen), abortsQueued);
+                            }
+                            return true;
+                        });
                     case HELP -> compensations.ofRollback(home, saga, 0, false).run();
                     case RESUME -> resumer.resume(home, saga);
                     case NONE -> {}
@@ -215,16 +228,16 @@ public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
      */
     private boolean mayClear(SagaRepository home, SagaHeader saga, long since, BooleanSupplier abortsQueued)
             throws SQLException {
-        // An owner that is alive renews its lease before half of it is gone.
-        Duration margin = home.settings().duration(Setting.LEASE).dividedBy(2);
+        Duration lease = home.settings().duration(Setting.LEASE);
+        SqlFunction<Journal, SagaQueries.OtherAborts> look = journal ->
+                journal.queries().otherAborts(saga, context.environment().ownerId(), since, lease);
         boolean queued = abortsQueued.getAsBoolean();
         List<SagaQueries.OtherAborts> others = new ArrayList<>();
-        others.add(home.call(journal -> journal.queries().otherAborts(saga, since, margin)));
+        others.add(home.call(look));
         for (DatabaseHandle database : context.databases().all()) {
             try {
                 if (database.isReachable() && !home.id().equals(database.knownId())) {
-                    others.add(database.connected()
-                            .call(journal -> journal.queries().otherAborts(saga, since, margin)));
+                    others.add(database.connected().call(look));
                 }
             } catch (SQLException e) {
                 EngineLog.RECOVERY_LOOP
@@ -236,7 +249,11 @@ public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
                 .mapToLong(SagaQueries.OtherAborts::quietMillis)
                 .min()
                 .orElseThrow();
-        if (queued || others.stream().anyMatch(SagaQueries.OtherAborts::working)) {
+        if (others.stream().anyMatch(SagaQueries.OtherAborts::orphaned)) {
+            return quiet
+                    < home.settings().patience().toMillis()
+                            + Math.min(lease.toMillis(), LONGEST_LEASE_AWAITED.toMillis());
+        } else if (queued || others.stream().anyMatch(SagaQueries.OtherAborts::working)) {
             return quiet < home.settings().patience().toMillis();
         }
         return others.stream().anyMatch(SagaQueries.OtherAborts::inConflict) && quiet < CONFLICT_GRACE.toMillis();

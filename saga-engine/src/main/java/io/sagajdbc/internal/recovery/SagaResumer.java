@@ -52,7 +52,7 @@ public final class SagaResumer {
         if (code.isEmpty()) {
             return;
         }
-        context.compensations().markLossWhileDetached(home, seen);
+        context.compensations().markLossSinceHandOver(home, seen);
         Transition next = resumeOrPark(home, seen);
         PendingTransition claim = states.prepare(home, seen, next).ifOrphaned();
         if (next instanceof Transition.Park) {

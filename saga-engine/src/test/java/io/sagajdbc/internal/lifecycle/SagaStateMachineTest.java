@@ -53,12 +53,13 @@ class SagaStateMachineTest {
             PutOffCompensation  -              -              (COMPENSATING)   -              -              -
             FinishCompensation  -              -              COMPENSATED      COMPENSATED    -              -
             Park                PARKED         PARKED         PARKED           PARKED         -              -
+            Dispute             -              -              -                -              -              PARKED
             Decide              -              -              -                (PARKED)       -              -
             Accept              -              -              -                COMPLETED      -              -
             """;
 
     private static final List<Transition> EVENTS = List.of(
-            new Transition.Complete("1"),
+            new Transition.Complete("1", Map.of()),
             new Transition.Detach(List.of(), Map.of()),
             new Transition.Attach(),
             new Transition.Suspend("it sleeps", null, Long.MAX_VALUE, Map.of()),
@@ -72,6 +73,7 @@ class SagaStateMachineTest {
                     "locked", null, Duration.ofDays(1), 1, new RetryState("why", 0, 0, 1, Map.of(), 0, null), false),
             new Transition.FinishCompensation("why"),
             Transition.Park.forward("why"),
+            new Transition.Dispute("why", 1),
             new Transition.Decide(null),
             new Transition.Accept());
 
@@ -152,12 +154,12 @@ class SagaStateMachineTest {
                 // Finishing a compensation is right whoever has claimed or parked the saga meanwhile.
                 if (TransitionTable.allows(state, event) && !(event instanceof Transition.FinishCompensation)) {
                     SagaHeader stale = sagaIn(state);
-                    machine.apply(
-                            home,
-                            stale,
-                            state == SagaState.COMPLETED
-                                    ? new Transition.Undo("first")
-                                    : Transition.Park.forward("first"));
+                    Transition firstEvent = switch (state) {
+                        case COMPLETED -> new Transition.Undo("first");
+                        case COMPENSATED -> new Transition.Dispute("first", 1);
+                        default -> Transition.Park.forward("first");
+                    };
+                    machine.apply(home, stale, firstEvent);
                     SagaHeader first = home.reread(stale).orElseThrow();
                     heard.clear();
 
@@ -182,7 +184,8 @@ class SagaStateMachineTest {
     @OnEngines(H2)
     void aTransitionInDoubtIsAnnouncedOnlyIfItWasMade() throws SQLException {
         PendingTransition made = machine.prepare(home, sagaIn(SagaState.RUNNING), Transition.Park.forward("why"));
-        PendingTransition lost = machine.prepare(home, sagaIn(SagaState.RUNNING), new Transition.Complete(null));
+        PendingTransition lost =
+                machine.prepare(home, sagaIn(SagaState.RUNNING), new Transition.Complete(null, Map.of()));
         home.call(made::writeIn);
         machine.doubt(made);
         machine.doubt(lost);
@@ -197,8 +200,8 @@ class SagaStateMachineTest {
     void anObjectionRollsTheTransitionBack() throws SQLException {
         SagaHeader saga = sagaIn(SagaState.RUNNING);
 
-        TransitionResult result = machine.apply(
-                machine.prepare(home, saga, new Transition.Complete(null)).checkedBy(journal -> Optional.of("no")));
+        TransitionResult result = machine.apply(machine.prepare(home, saga, new Transition.Complete(null, Map.of()))
+                .checkedBy(journal -> Optional.of("no")));
 
         assertThat(result).isEqualTo(new TransitionResult.Refused("no"));
         assertThat(home.reread(saga)).contains(saga);

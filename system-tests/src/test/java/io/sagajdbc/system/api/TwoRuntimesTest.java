@@ -16,6 +16,7 @@ import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.EngineClock;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
+import io.sagajdbc.internal.testjvm.Await;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -91,6 +92,29 @@ class TwoRuntimesTest {
         assertThat(east.heard).containsExactly(SagaState.RUNNING);
         assertThat(west.heard).containsExactly(SagaState.COMPENSATING, SagaState.COMPENSATED);
         assertThat(Sagas.currentId()).as("the default runtime's saga").isEmpty();
+    }
+
+    /** The first saga's JVM has restarted, while the lease of the one that built on its write has most of an hour to run. */
+    @OnEngines({H2, POSTGRESQL, MYSQL, MARIADB})
+    void aConflictWaitsForTheSagaOfAnOwnerThatHasNotRenewedItsLeaseSince() throws Exception {
+        Bank.update(west.connection, "SAGA BEGIN");
+        Bank.update(west.connection, "UPDATE account SET status = 'held'");
+        Bank.update(east.connection, "SAGA BEGIN");
+        Bank.update(east.connection, "UPDATE account SET status = 'paid'");
+        west.runtime.shutdown(Duration.ZERO);
+
+        DatabaseHandle.behind(west.connection).watch();
+        Await.until(() -> assertThat(database.rows("SELECT detail FROM saga_state"))
+                .anyMatch(detail -> detail != null && detail.contains("may clear")));
+        west.clock.advance(Duration.ofSeconds(20));
+        east.runtime.shutdown(Duration.ZERO);
+
+        Await.until(() -> {
+            west.clock.advance(Duration.ofMillis(100));
+            assertThat(database.rows("SELECT state FROM saga_state")).containsExactly("COMPENSATED", "COMPENSATED");
+        });
+        assertThat(database.rows("SELECT DISTINCT status FROM account")).containsExactly("new");
+        assertThat(west.heard).doesNotContain(SagaState.PARKED);
     }
 
     @OnEngines({H2, POSTGRESQL, MYSQL, MARIADB})

@@ -211,6 +211,25 @@ class NeverStuckTest extends SagaTestBase {
         assertThat(stateOf("s")).isEqualTo(SagaState.COMPLETED);
     }
 
+    @OnEngines({POSTGRESQL, MYSQL})
+    void aLostConnectionDoesNotParkWhateverItsErrorIs() throws Exception {
+        try (Connection connection = DriverManager.getConnection(Wire.sagaUrl(bank.database));
+                SagaScope saga = Sagas.begin("cut")) {
+            Bank.add(connection, 1, 1);
+            Wire.tap((vendor, sql, call) -> {
+                if (sql.contains("account") && runs.getAndIncrement() == 0) {
+                    vendor.close();
+                    throw new SQLException("Connection is closed");
+                }
+                return call.proceed();
+            });
+
+            saga.abort();
+        }
+        assertThat(runs).hasValueGreaterThan(1);
+        assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
+    }
+
     @OnEngines(H2)
     void aSagaWhoseHeaderIsDamagedCanBeAborted() throws Exception {
         for (String damage : List.of("state = 'RUNNINH'", "state = 'PARKED', detail = '{'")) {

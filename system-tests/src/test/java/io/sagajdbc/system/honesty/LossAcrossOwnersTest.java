@@ -13,9 +13,15 @@ import io.sagajdbc.SagaOptions;
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaSuspendedException;
 import io.sagajdbc.Sagas;
+import io.sagajdbc.internal.compensation.CompensationOutcome;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.runtime.SagaOperator;
+import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.testdb.OnEngines;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import io.sagajdbc.system.api.Bank;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
@@ -121,6 +127,44 @@ class LossAcrossOwnersTest extends HonestyTestBase {
         assertThatThrownBy(() -> saga.run("s", "")).isInstanceOf(IllegalStateException.class);
 
         assertThatThrownBy(() -> Sagas.abort("s")).hasMessageContaining("missing");
+    }
+
+    @OnEngines({H2, POSTGRESQL})
+    void anUndoParksACompletedSagaThatHasLostItsNewestStep() {
+        forEachCase(List.of(true, false), endsWithItsLastStep -> {
+            SagaScope saga = Sagas.begin("completed");
+            home.add(1, 1);
+            try (Connection connection = home.pool.getConnection()) {
+                connection.setAutoCommit(!endsWithItsLastStep);
+                Bank.add(connection, 2, 1);
+                saga.end();
+            }
+            loseTheNewestEntry(home, saga.id());
+            SagaRuntime runtime = SagaRuntime.getDefault();
+            SagaOperator operator = new SagaOperator(
+                    runtime.context(),
+                    runtime.databases().behind(home.pool).open(),
+                    AuditTable.Actor.application(),
+                    UndoObserver.NONE,
+                    false);
+
+            assertThat(operator.undo(saga.id()))
+                    .isEqualTo(CompensationOutcome.parked("the journal is damaged: entry 2 is missing"));
+        });
+    }
+
+    @OnEngines({H2, POSTGRESQL})
+    void anOwnerParksASagaThatAnotherJvmTookForCompensated() throws Exception {
+        SagaScope saga = Sagas.begin("order");
+        home.add(1, 1);
+        loseTheNewestEntry(home, saga.id());
+        home.database.execute(
+                "UPDATE saga_state SET state = 'COMPENSATED', owner = NULL, fence = 7, due_at = created_at");
+
+        assertThatThrownBy(saga::abort).hasMessageContaining("missing");
+
+        assertThat(storedState(home.database, saga.id())).isEqualTo(PARKED);
+        assertThat(heard(saga.id())).endsWith(PARKED);
     }
 
     /** A server that loses an undo's commit has the step's rows and its unmarked entry back. */

@@ -77,6 +77,25 @@ class LockedRowTest extends StallTestBase {
         assertThat(recovery).succeedsWithin(PROMPTLY);
     }
 
+    @OnEngines(POSTGRESQL)
+    void anAbortOnAnotherTableFinishesWhileManyWaitForATableLock() throws Exception {
+        Bank bank = openBank("saga.wait=2m");
+        Callers blocked = Callers.open(executor, 30, "blocked", () -> bank.add(1, 1));
+        Callers bystander =
+                Callers.open(executor, 1, "bystander", () -> bank.run("INSERT INTO ledger (note) VALUES ('x')"));
+        Connection migration = reportOn(1);
+        Bank.update(migration, "LOCK TABLE account");
+
+        blocked.abort();
+        awaitAll(30, "blocked", SagaState.COMPENSATING);
+        bystander.abort();
+
+        assertThat(bystander.answersWithin(PROMPTLY)).isEqualTo(Map.of("undone", 1));
+        migration.rollback();
+        assertThat(blocked.answersWithin(Duration.ofMinutes(1))).isEqualTo(Map.of("undone", 30));
+        assertThat(bank.balances()).isEqualTo(Bank.UNTOUCHED);
+    }
+
     @OnEngines(
             value = {POSTGRESQL, MYSQL, MARIADB},
             onRequest = {MYSQL, MARIADB})
