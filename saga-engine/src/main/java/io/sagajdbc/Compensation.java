@@ -22,7 +22,9 @@ public final class Compensation<A> {
         return new Compensation<>(chain.withRetry(retry.policy()));
     }
 
-    /** Returns a copy that turns to another handler when its own attempts are used up. After the last, the saga parks. */
+    /**
+     * Returns a copy that turns to another handler when its own attempts are used up. After the last, the saga parks.
+     */
     public Compensation<A> orElse(Compensation<A> alternate) {
         return new Compensation<>(chain.then(alternate.chain));
     }

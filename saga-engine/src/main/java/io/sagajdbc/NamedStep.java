@@ -41,7 +41,9 @@ public final class NamedStep<T extends @Nullable Object> {
         return this;
     }
 
-    /** Adds work outside the database that needs no undoing. It runs at least once; see {@link Sagas#idempotencyKey}. */
+    /**
+     * Adds work outside the database that needs no undoing. It runs at least once; see {@link Sagas#idempotencyKey}.
+     */
     public NamedStep<T> outside(Callable<T> work) {
         plan.add(StepAlternate.outside(work, null));
         return this;

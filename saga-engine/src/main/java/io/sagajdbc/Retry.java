@@ -28,7 +28,10 @@ public final class Retry {
         return new Retry(attempts, Duration.ofMillis(100), Duration.ofSeconds(10));
     }
 
-    /** Returns a copy with other delays. An abort waits through a handler's delays for up to {@code saga.wait}, and leaves the rest to recovery. */
+    /**
+     * Returns a copy with other delays. An abort waits through a handler's delays for up to {@code saga.wait}, and
+     * leaves the rest to recovery.
+     */
     public Retry backoff(Duration first, Duration longest) {
         return new Retry(attempts, first, longest);
     }

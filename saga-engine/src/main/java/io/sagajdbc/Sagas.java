@@ -193,7 +193,8 @@ public final class Sagas {
 
     /**
      * Makes databases known to this JVM, compensates or resumes the sagas that are due in them, and goes on watching
-     * them. Call it at start-up, once handlers and definitions are registered, unless the agent or the starter does. It waits for those sagas, unless none is dealt with for {@code saga.wait} or slow resumes have queued up. */
+     * them. Call it at start-up, once handlers and definitions are registered, unless the agent or the starter does. It
+     * waits for those sagas, unless none is dealt with for {@code saga.wait} or slow resumes have queued up. */
     public static void recover(DataSource... databases) {
         SqlCall.runUnchecked(() -> RUNTIME.recover(List.of(databases)));
     }

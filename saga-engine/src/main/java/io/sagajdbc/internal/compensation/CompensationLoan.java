@@ -9,8 +9,9 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The turn and the connection with which a run undoes its entries. They are kept from one entry to the next while nobody
- * waits for them, since readying a connection costs round trips, and are given back before the run waits for anything.
+ * The turn and the connection with which a run undoes its entries. They are kept from one entry to the next while
+ * nobody waits for them, since readying a connection costs round trips, and are given back before the run waits for
+ * anything.
  */
 final class CompensationLoan implements AutoCloseable {
     private static final Duration BRIEF_LOCK_WAIT = Duration.ofMillis(100);

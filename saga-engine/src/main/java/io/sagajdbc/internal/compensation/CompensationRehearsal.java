@@ -27,8 +27,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A dry run. It undoes entries for real, each on top of the last, in one transaction for each database, and rolls all of it
- * back when closed. It marks nothing and calls no handler.
+ * A dry run. It undoes entries for real, each on top of the last, in one transaction for each database, and rolls all
+ * of it back when closed. It marks nothing and calls no handler.
  */
 public final class CompensationRehearsal implements AutoCloseable {
     private final Map<SagaRepository, EngineConnection> loans = new LinkedHashMap<>();
@@ -47,8 +47,8 @@ public final class CompensationRehearsal implements AutoCloseable {
             @Nullable String failure) {}
 
     /**
-     * Undoes an entry in the database that holds it, and keeps up to {@code limit} of its statements. After a conflict the
-     * other writer's values are kept, so that older entries show only conflicts of their own.
+     * Undoes an entry in the database that holds it, and keeps up to {@code limit} of its statements. After a conflict
+     * the other writer's values are kept, so that older entries show only conflicts of their own.
      */
     public Result undo(SagaRepository repository, SagaHeader saga, LoggedEntry entry, Resolution resolution, int limit)
             throws SQLException {

@@ -35,11 +35,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Undoes a saga's entries, newest first: all of them once it is {@code COMPENSATING}, else those that its rollbacks cover.
- * Any number of JVMs may do so at once. Each entry's mark is locked while it is undone, so they keep the order and undo
- * nothing twice.
+ * Undoes a saga's entries, newest first: all of them once it is {@code COMPENSATING}, else those that its rollbacks
+ * cover. Any number of JVMs may do so at once. Each entry's mark is locked while it is undone, so they keep the order
+ * and undo nothing twice.
  *
- * <p>Between tries a run holds nothing but its thread. A caller's run waits for up to {@code saga.wait}, and recovery's only briefly. Then it puts the saga off until its due time, for any JVM to take up.
+ * <p>Between tries a run holds nothing but its thread. A caller's run waits for up to {@code saga.wait}, and recovery's
+ * only briefly. Then it puts the saga off until its due time, for any JVM to take up.
  */
 public final class CompensationRun {
     private static final Duration BRIEFLY = Duration.ofMillis(500);

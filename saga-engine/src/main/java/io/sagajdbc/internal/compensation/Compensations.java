@@ -77,7 +77,10 @@ public final class Compensations {
         return record(home, abort, read::get);
     }
 
-    /** Marks the entries that are gone of those that a detached or completed saga's header names, in the databases that can be asked now. */
+    /**
+     * Marks the entries that are gone of those that a detached or completed saga's header names, in the databases that
+     * can be asked now.
+     */
     public void markLossSinceHandOver(SagaRepository home, SagaHeader saga) throws SQLException {
         for (Map.Entry<String, List<Long>> written : saga.written().entrySet()) {
             long before = Collections.min(written.getValue()) - 1;
@@ -98,7 +101,9 @@ public final class Compensations {
         }
     }
 
-    /** As {@link #recordAbort}, in one statement, for an owner that has the whole log and has seen no irrevocable step. */
+    /**
+     * As {@link #recordAbort}, in one statement, for an owner that has the whole log and has seen no irrevocable step.
+     */
     public RecordedAbort recordRevocableAbort(SagaRepository home, PendingTransition abort, SagaHistory history)
             throws SQLException {
         return record(home, abort, () -> history);
@@ -195,7 +200,9 @@ public final class Compensations {
         return busy.isEmpty();
     }
 
-    /** The runs whose last try here ended in an {@link Error}, such as running out of memory, and are yet to be claimed. */
+    /**
+     * The runs whose last try here ended in an {@link Error}, such as running out of memory, and are yet to be claimed.
+     */
     public Set<String> crashed() {
         return crashed;
     }

@@ -36,8 +36,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
 /**
- * One try at undoing one entry, in one transaction of its own database, together with its mark. Declared SQL runs first,
- * then the derived compensation, then handlers, so that a conflict is found before anything happens outside the database.
+ * One try at undoing one entry, in one transaction of its own database, together with its mark. Declared SQL runs
+ * first, then the derived compensation, then handlers, so that a conflict is found before anything happens outside the
+ * database.
  *
  */
 final class EntryCompensator {

@@ -7,7 +7,9 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What came of one try at undoing an entry. Unless it is {@link Undone}, the try's transaction has been rolled back. */
+/**
+ * What came of one try at undoing an entry. Unless it is {@link Undone}, the try's transaction has been rolled back.
+ */
 sealed interface EntryOutcome {
     EntryOutcome UNDONE = new Undone();
 

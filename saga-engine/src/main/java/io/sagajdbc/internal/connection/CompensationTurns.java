@@ -15,8 +15,8 @@ import java.util.concurrent.Semaphore;
  * Shares a database's connections among compensations, so that slow ones cannot take them all.
  *
  * <p>Some connections are never a compensation's, since steps and ends need them. Of the rest, fewer still may run the
- * application's own code, and only half may wait for a locked row. A compensation that may not wait fails at once, gives
- * its turn back and tries again later.
+ * application's own code, and only half may wait for a locked row. A compensation that may not wait fails at once,
+ * gives its turn back and tries again later.
  */
 public final class CompensationTurns {
     private static final Duration CONGESTION = Duration.ofSeconds(10);
@@ -45,8 +45,9 @@ public final class CompensationTurns {
         }
 
         /**
-         * Whether a turn that may not wait must also shorten its session's lock waits, for the locks that a statement cannot refuse to
-         * wait for, such as a table's. That costs round trips, so some turns do without until a compensation has met a lock.
+         * Whether a turn that may not wait must also shorten its session's lock waits, for the locks that a statement
+         * cannot refuse to wait for, such as a table's. That costs round trips, so some turns do without until a
+         * compensation has met a lock.
          */
         public boolean mustShortenLockWaits() {
             return !mayWaitForLocks && !(congested.hasPassed() && takeIfFree(unguarded));

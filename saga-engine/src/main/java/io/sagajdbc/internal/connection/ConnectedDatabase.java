@@ -29,10 +29,13 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * A database while the engine is connected to it: its dialect and its connections. Those are the engine's own, or else are
- * borrowed from the application's data source. One of its own is reserved for the lease, so that no queue delays that.
+ * A database while the engine is connected to it: its dialect and its connections. Those are the engine's own, or else
+ * are borrowed from the application's data source. One of its own is reserved for the lease, so that no queue delays
+ * that.
  *
- * <p>After a failover, old connections may neither answer nor fail. A statement on the journal then times out by itself, but one on the user's data may be merely slow. The lease's statements wait for nothing, so when one of them times out, all older loans are ended.
+ * <p>After a failover, old connections may neither answer nor fail. A statement on the journal then times out by
+ * itself, but one on the user's data may be merely slow. The lease's statements wait for nothing, so when one of them
+ * times out, all older loans are ended.
  */
 public final class ConnectedDatabase {
     static final Duration LOCK_WAIT = Duration.ofSeconds(5);
@@ -123,7 +126,9 @@ public final class ConnectedDatabase {
         }
     }
 
-    /** Capture must not do without: a snapshot's catalog may lack a column or a cascade. So a full pool is passed by. */
+    /**
+     * Capture must not do without: a snapshot's catalog may lack a column or a cascade. So a full pool is passed by.
+     */
     private Connection lendToCapture() throws SQLException {
         Connection connection = pool != null && pool.hasRoom() ? pool.take() : connector.connect();
         try {
@@ -178,7 +183,10 @@ public final class ConnectedDatabase {
         });
     }
 
-    /** As {@link #retrying}, on the connection that is reserved for the lease. One that has failed is not kept, nor is one of the application's: that only passes the queue by. */
+    /**
+     * As {@link #retrying}, on the connection that is reserved for the lease. One that has failed is not kept, nor is
+     * one of the application's: that only passes the queue by.
+     */
     public <T> T retryingOnReserved(SqlFunction<EngineConnection, T> work) throws SQLException {
         AtomicBoolean sound = new AtomicBoolean();
         SqlCall<EngineConnection> lender = () -> {

@@ -8,9 +8,9 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The queue for a database's connections. A pool by itself gives up after a fixed time, however well it is serving those
- * ahead. Here a thread waits for as long as the queue moves. When the database gives no connection, all that are queued fail
- * together, and do not each find that out in turn.
+ * The queue for a database's connections. A pool by itself gives up after a fixed time, however well it is serving
+ * those ahead. Here a thread waits for as long as the queue moves. When the database gives no connection, all that are
+ * queued fail together, and do not each find that out in turn.
  */
 final class ConnectionQueue {
     private final Turnstile turns;

@@ -18,8 +18,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One of the engine's connections, on loan. It reads committed data, autocommits outside {@link #transact}, and waits only
- * so long for an answer. Whatever a loan changes in the session is put back when it ends.
+ * One of the engine's connections, on loan. It reads committed data, autocommits outside {@link #transact}, and waits
+ * only so long for an answer. Whatever a loan changes in the session is put back when it ends.
  */
 public final class EngineConnection implements AutoCloseable {
     /** For the journal's own statements, none of which runs for long or waits long for a lock. */

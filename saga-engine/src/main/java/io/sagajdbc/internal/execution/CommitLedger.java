@@ -26,9 +26,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListSet;
 
 /**
- * The entries and the rollbacks that a saga's owner knows to have committed. A journal can lose some: to a crash before an
- * asynchronous commit reached the disk, to a failover, or to a careless delete. So an end, an abort or a rollback first looks
- * for them. Each entry that is gone is marked in the journal, and the saga then parks there whichever JVM compensates it.
+ * The entries and the rollbacks that a saga's owner knows to have committed. A journal can lose some: to a crash before
+ * an asynchronous commit reached the disk, to a failover, or to a careless delete. So an end, an abort or a rollback
+ * first looks for them. Each entry that is gone is marked in the journal, and the saga then parks there whichever JVM
+ * compensates it.
  */
 public final class CommitLedger {
     private final SagaExecution execution;
@@ -71,7 +72,9 @@ public final class CommitLedger {
         byGuest.remove(execution.repository().id());
     }
 
-    /** What the next owner is to look for. At home, each entry points back to the one before, so the newest is enough. */
+    /**
+     * What the next owner is to look for. At home, each entry points back to the one before, so the newest is enough.
+     */
     public Map<String, List<Long>> handOver() throws SQLException {
         Map<String, List<Long>> written = new TreeMap<>();
         byGuest.forEach((database, entries) -> written.put(database, List.copyOf(entries)));
@@ -102,8 +105,8 @@ public final class CommitLedger {
     }
 
     /**
-     * Marks what the other databases have lost, and returns the error of one that this execution wrote to and cannot ask. One
-     * that only earlier owners wrote to was checked when they let go, and this JVM need not know it.
+     * Marks what the other databases have lost, and returns the error of one that this execution wrote to and cannot
+     * ask. One that only earlier owners wrote to was checked when they let go, and this JVM need not know it.
      */
     Optional<SQLException> checkGuests(long after) {
         Optional<SQLException> unanswered = Optional.empty();
@@ -161,7 +164,10 @@ public final class CommitLedger {
         }
     }
 
-    /** Throws unless every entry and every rollback is found. It waits for {@code saga.wait} for a database that is down. */
+    /**
+     * Throws unless every entry and every rollback is found. It waits for {@code saga.wait} for a database that is
+     * down.
+     */
     void requireWhole() throws SQLException {
         checkHome(0);
         Deadline deadline = Deadline.in(execution.repository().settings().duration(Setting.WAIT));

@@ -37,8 +37,8 @@ public final class EntryAppender {
     }
 
     /**
-     * Takes its place under the header's lock. Another JVM's entry then either is older, and so is covered, or passes the gate
-     * later and sees this one. A repeat after a lost answer only covers the same entries twice.
+     * Takes its place under the header's lock. Another JVM's entry then either is older, and so is covered, or passes
+     * the gate later and sees this one. A repeat after a lost answer only covers the same entries twice.
      */
     private static LoggedEntry addLast(Scope scope, JournalEntry content) throws SQLException {
         SagaExecution execution = scope.execution();

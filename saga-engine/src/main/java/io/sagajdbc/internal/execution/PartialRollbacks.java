@@ -99,8 +99,8 @@ public final class PartialRollbacks {
     }
 
     /**
-     * Undoes what the recorded rollbacks after that entry cover, and returns how many steps that was. A saga must never go on
-     * over half a rollback, so if this cannot finish, the whole saga is handed to recovery.
+     * Undoes what the recorded rollbacks after that entry cover, and returns how many steps that was. A saga must never
+     * go on over half a rollback, so if this cannot finish, the whole saga is handed to recovery.
      */
     private static long carryOut(SagaExecution execution, long after) throws SQLException {
         SagaHeader saga = execution.header();

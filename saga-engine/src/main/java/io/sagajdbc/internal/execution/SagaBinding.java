@@ -29,7 +29,10 @@ public final class SagaBinding {
         this(null, ConcurrentHashMap.newKeySet(1), null);
     }
 
-    /** It is in {@code inSagas} for as long as a saga is bound. {@code compensating} names the saga whose handler it runs. */
+    /**
+     * It is in {@code inSagas} for as long as a saga is bound. {@code compensating} names the saga whose handler it
+     * runs.
+     */
     SagaBinding(@Nullable Thread thread, Set<SagaBinding> inSagas, @Nullable String compensating) {
         this.thread = thread;
         this.inSagas = inSagas;

@@ -375,7 +375,9 @@ public final class SagaExecution {
         return suspension;
     }
 
-    /** This JVM is done with the saga. Unless it has just ended, someone else may have finished it while it took locks. */
+    /**
+     * This JVM is done with the saga. Unless it has just ended, someone else may have finished it while it took locks.
+     */
     public void release(boolean checkLocks) {
         if (released.compareAndSet(false, true)) {
             context.executions().remove(this);

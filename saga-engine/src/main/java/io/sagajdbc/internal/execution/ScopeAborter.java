@@ -63,8 +63,8 @@ public final class ScopeAborter {
     }
 
     /**
-     * Aborts the innermost saga that is bound, or with an id that one, and returns false if none such is. From inside a branch
-     * or a named step the thread stays bound, so that what it still writes is shut out.
+     * Aborts the innermost saga that is bound, or with an id that one, and returns false if none such is. From inside a
+     * branch or a named step the thread stays bound, so that what it still writes is shut out.
      */
     public static boolean abortBound(SagaBinding binding, @Nullable String id) throws SQLException {
         Scope innermost = binding.current();
@@ -88,8 +88,8 @@ public final class ScopeAborter {
     }
 
     /**
-     * Does what only its owner's JVM can for a saga that another thread aborts. Returns true if that is all there is to do,
-     * because the saga has committed nothing.
+     * Does what only its owner's JVM can for a saga that another thread aborts. Returns true if that is all there is to
+     * do, because the saga has committed nothing.
      */
     public static boolean stopFromOutside(SagaExecution execution) throws SQLException {
         if (!execution.isRecorded()) {

@@ -12,8 +12,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds each thread's {@link SagaBinding}. A thread refers to it only weakly, so that a container's threads do not keep an
- * undeployed application's class loader. A binding that is in use is kept alive from here instead.
+ * Finds each thread's {@link SagaBinding}. A thread refers to it only weakly, so that a container's threads do not keep
+ * an undeployed application's class loader. A binding that is in use is kept alive from here instead.
  */
 public final class ThreadBindings implements SagaIsolation {
     @SuppressWarnings("ThreadLocalUsage") // There is one for each runtime, and it holds nothing strongly.

@@ -1,4 +1,6 @@
-/** A saga while this JVM runs it: its scopes, their binding to threads, the commit of its steps, its end and its abort. */
+/**
+ * A saga while this JVM runs it: its scopes, their binding to threads, the commit of its steps, its end and its abort.
+ */
 @NullMarked
 package io.sagajdbc.internal.execution;
 

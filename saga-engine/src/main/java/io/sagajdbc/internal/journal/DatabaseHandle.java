@@ -26,8 +26,8 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One way to reach a database, with its settings. It costs nothing until a saga or recovery needs it, and lets go of its
- * threads and connections again when nothing does.
+ * One way to reach a database, with its settings. It costs nothing until a saga or recovery needs it, and lets go of
+ * its threads and connections again when nothing does.
  */
 public final class DatabaseHandle {
     private static final Duration LINGER = Duration.ofSeconds(30);
@@ -251,7 +251,9 @@ public final class DatabaseHandle {
         }
     }
 
-    /** Called after each scan. Lets go if the application has left, and no saga here will need this handle's recovery. */
+    /**
+     * Called after each scan. Lets go if the application has left, and no saga here will need this handle's recovery.
+     */
     public void retireIfIdle(boolean scanFailed) {
         failing = scanFailed;
         long idle = System.nanoTime() - lastUsedNanos;
@@ -264,8 +266,9 @@ public final class DatabaseHandle {
     }
 
     /**
-     * Whether another handle watches the same journal, with the same rights, and is the fitter to go on doing so. One that borrows from
-     * the application's pool relieves only one that has failed, since that pool may be closed at any time.
+     * Whether another handle watches the same journal, with the same rights, and is the fitter to go on doing so. One
+     * that borrows from the application's pool relieves only one that has failed, since that pool may be closed at any
+     * time.
      */
     private boolean isRelievedBy(DatabaseHandle other) {
         SagaRepository own = repository;

@@ -32,7 +32,10 @@ public final class EntryTable {
             + " CASE WHEN OCTET_LENGTH(content) <= 2048 THEN content END, created_at, undone_at, previous, crc"
             + " FROM {log} WHERE run = ? AND part = 0";
 
-    /** The kind of the row that stands where an entry was lost. Its checksum is wrong, so that every release parks at it. */
+    /**
+     * The kind of the row that stands where an entry was lost. Its checksum is wrong, so that every release parks at
+     * it.
+     */
     private static final String LOST = "LOST";
 
     static final String COUNT =

@@ -12,7 +12,9 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** {@code saga_state}: one row for each saga, in its home database. Every change is conditional on a {@link WriteGate}. */
+/**
+ * {@code saga_state}: one row for each saga, in its home database. Every change is conditional on a {@link WriteGate}.
+ */
 public final class HeaderTable {
     /** Selects what {@link #read} takes, from {@code {state} s}. */
     static final String SELECT = "SELECT s.id, s.run, s.name, s.state, s.owner, s.fence, s.created_at,"

@@ -85,7 +85,9 @@ public final class Journal {
         }
     }
 
-    /** After an error of {@link #updateAndCommit}, whether it was the statement's, which leaves the transaction open. */
+    /**
+     * After an error of {@link #updateAndCommit}, whether it was the statement's, which leaves the transaction open.
+     */
     public boolean failedBeforeCommit() {
         try {
             return bookkeeping().isInFailedTransaction(connection);

@@ -62,7 +62,10 @@ final class LeaseKeeper {
         return Collections.min(List.of(wanted, period, LONGEST_PAUSE));
     }
 
-    /** Between the renewals of a long lease, the connection is tested if others are in use, lest their silence go unnoticed. */
+    /**
+     * Between the renewals of a long lease, the connection is tested if others are in use, lest their silence go
+     * unnoticed.
+     */
     private Duration tick() {
         try {
             long started = System.nanoTime();

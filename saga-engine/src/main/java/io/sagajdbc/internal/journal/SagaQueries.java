@@ -13,7 +13,9 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Reads that span many sagas. The index on the state and the due time keeps finished sagas out of those on open ones. */
+/**
+ * Reads that span many sagas. The index on the state and the due time keeps finished sagas out of those on open ones.
+ */
 public final class SagaQueries {
     private final Journal journal;
 
@@ -63,7 +65,10 @@ public final class SagaQueries {
                 + " OR (state = 'DETACHED' AND due_at IS NOT NULL) LIMIT 1"));
     }
 
-    /** Looks at the sagas begun by a time, but for one. An owner other than the asker may be dead until it has renewed its lease since then. */
+    /**
+     * Looks at the sagas begun by a time, but for one. An owner other than the asker may be dead until it has renewed
+     * its lease since then.
+     */
     public OtherAborts otherAborts(SagaHeader saga, String asker, long begunBy, Duration lease) throws SQLException {
         Map<Integer, Long> abortedAt = new HashMap<>();
         journal.query(

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * One database's journal, reached through the engine's own connections. Work that is handed in may run twice, since it is
- * run again after a lost connection or a deadlock.
+ * One database's journal, reached through the engine's own connections. Work that is handed in may run twice, since it
+ * is run again after a lost connection or a deadlock.
  */
 public final class SagaRepository {
     private final DatabaseHandle handle;
@@ -127,7 +127,9 @@ public final class SagaRepository {
         return call(journal -> journal.entries().countUndone(saga.run()));
     }
 
-    /** Returns a saga's log after an entry, having marked those that are gone of the entries that had committed here. */
+    /**
+     * Returns a saga's log after an entry, having marked those that are gone of the entries that had committed here.
+     */
     public SagaHistory historyMarkingLost(SagaRepository home, SagaHeader saga, long after, Collection<Long> committed)
             throws SQLException {
         SagaHistory history = historyAfter(saga, after);

@@ -1,4 +1,6 @@
-/** The side tables: their schema, the codec of their entries, the repository that holds all their SQL, and the lease. */
+/**
+ * The side tables: their schema, the codec of their entries, the repository that holds all their SQL, and the lease.
+ */
 @NullMarked
 package io.sagajdbc.internal.journal;
 

@@ -14,8 +14,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A transition that is yet to be made. Its new fence is drawn beforehand, so a header that has it shows that the transition
- * was made, whichever try it was that made it.
+ * A transition that is yet to be made. Its new fence is drawn beforehand, so a header that has it shows that the
+ * transition was made, whichever try it was that made it.
  */
 public final class PendingTransition {
     final SagaRepository home;
@@ -82,8 +82,8 @@ public final class PendingTransition {
     }
 
     /**
-     * Changes the header in the caller's transaction, and returns false if the gate is shut. The caller then tells the state
-     * machine that this has committed, or that it is in doubt.
+     * Changes the header in the caller's transaction, and returns false if the gate is shut. The caller then tells the
+     * state machine that this has committed, or that it is in doubt.
      */
     public boolean writeIn(Journal journal) throws SQLException {
         timesSent++;

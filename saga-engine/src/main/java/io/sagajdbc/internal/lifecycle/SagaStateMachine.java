@@ -19,11 +19,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * Makes every change of a saga's state or owner.
  *
- * <p>A transition is a compare-and-set on the saga's header. Once it is known to have committed, the saga's locks are freed
- * if it is over, its owner in this runtime is stopped if it has lost the saga, and the listeners are told, all exactly once.
+ * <p>A transition is a compare-and-set on the saga's header. Once it is known to have committed, the saga's locks are
+ * freed if it is over, its owner in this runtime is stopped if it has lost the saga, and the listeners are told, all
+ * exactly once.
  *
- * <p>A reply can be lost. The next try then finds the transition's own fence in the header. If no try gets an answer, the
- * transition stays in doubt until {@link #settleDoubts} can read the header.
+ * <p>A reply can be lost. The next try then finds the transition's own fence in the header. If no try gets an answer,
+ * the transition stays in doubt until {@link #settleDoubts} can read the header.
  */
 public final class SagaStateMachine {
     private static final Set<SagaState> TAKEN_AWAY =
@@ -35,7 +36,9 @@ public final class SagaStateMachine {
     private final BiConsumer<SagaHeader, SagaHeader> owners;
     private final Set<PendingTransition> inDoubt = ConcurrentHashMap.newKeySet();
 
-    /** {@code owners} is given the header from before and after each transition that takes a saga from whoever ran it. */
+    /**
+     * {@code owners} is given the header from before and after each transition that takes a saga from whoever ran it.
+     */
     public SagaStateMachine(
             Environment environment,
             LockManager locks,
@@ -108,7 +111,9 @@ public final class SagaStateMachine {
         }
     }
 
-    /** Remembers a transition that may or may not have committed. Its thread has moved on, so nothing more runs for it. */
+    /**
+     * Remembers a transition that may or may not have committed. Its thread has moved on, so nothing more runs for it.
+     */
     public void doubt(PendingTransition transition) {
         inDoubt.add(transition.beforeListeners(() -> {}));
         transition.home.handle().notePendingWork();
@@ -126,7 +131,10 @@ public final class SagaStateMachine {
         }
     }
 
-    /** A saga is in no journal until its first write. Its begin, and a finish before that, are changes of this JVM's alone. */
+    /**
+     * A saga is in no journal until its first write. Its begin, and a finish before that, are changes of this JVM's
+     * alone.
+     */
     public void announceUnrecorded(SagaHeader saga, SagaState state, @Nullable String reason) {
         listeners.tell(saga, state, reason);
     }

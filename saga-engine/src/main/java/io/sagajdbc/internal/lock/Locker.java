@@ -18,7 +18,9 @@ public interface Locker {
     /** Records the saga, so that recovery frees its locks if this JVM dies, and returns its home. */
     SagaRepository ensureRecorded(SagaRepository fallback) throws SQLException;
 
-    /** Throws {@code SG002} if it may no longer write; with {@code askJournal}, also if another JVM has seen to that. */
+    /**
+     * Throws {@code SG002} if it may no longer write; with {@code askJournal}, also if another JVM has seen to that.
+     */
     void checkOpen(boolean askJournal) throws SQLException;
 
     /** Its thread or connection, whose next saga counts as its retry. */

@@ -5,8 +5,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one entry of a saga's log records. The names of the components are those of the stored fields, which the journal's
- * codec checks.
+ * What one entry of a saga's log records. The names of the components are those of the stored fields, which the
+ * journal's codec checks.
  *
  * <p>Several kinds share some components. An {@code op} is the path of the operation that a resume answers from the
  * entry, and is absent where there is nothing to replay. A {@code value} is a result as JSON.
@@ -94,8 +94,8 @@ public sealed interface JournalEntry {
     record Savepoint(String name, String op) implements JournalEntry {}
 
     /**
-     * The saga undoes the entries of its scope that come after one, but for those in sub-scopes up to an ordinal. They stay
-     * in the history that a resume replays.
+     * The saga undoes the entries of its scope that come after one, but for those in sub-scopes up to an ordinal. They
+     * stay in the history that a resume replays.
      */
     record Rollback(
             @Nullable String name,

@@ -49,7 +49,10 @@ public record LoggedEntry(
                 : Optional.empty();
     }
 
-    /** In the place of an entry that had committed, whether this shows that it is gone and no operator has passed over it. */
+    /**
+     * In the place of an entry that had committed, whether this shows that it is gone and no operator has passed over
+     * it.
+     */
     public boolean showsLoss() {
         return undoneAt == null
                 && (is(JournalEntry.Placeholder.class) || content.equals(new JournalEntry.Damaged(true)));

@@ -40,7 +40,9 @@ public final class SagaHistory {
         }
     }
 
-    /** Whether a rollback of one scope takes in another. It spares the children and branches begun before its savepoint. */
+    /**
+     * Whether a rollback of one scope takes in another. It spares the children and branches begun before its savepoint.
+     */
     public static boolean reaches(JournalEntry.Rollback rollback, String ownScope, String scope) {
         if (!scope.startsWith(ownScope)) {
             return false;

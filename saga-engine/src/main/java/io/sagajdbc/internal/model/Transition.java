@@ -5,7 +5,9 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** An event that changes a saga's state or owner. {@link TransitionTable} says where each may happen, and what it does. */
+/**
+ * An event that changes a saga's state or owner. {@link TransitionTable} says where each may happen, and what it does.
+ */
 public sealed interface Transition {
     /** The owner ends the saga, perhaps with a result as JSON. */
     record Complete(@Nullable String result, Map<String, List<Long>> written) implements Transition {}
@@ -39,7 +41,9 @@ public sealed interface Transition {
     /** Recovery takes a compensation over. */
     record ClaimCompensation(StateDetail detail) implements Transition {}
 
-    /** A compensation is left to whichever JVM can go on with it after a delay, or is kept by this runtime until then. */
+    /**
+     * A compensation is left to whichever JVM can go on with it after a delay, or is kept by this runtime until then.
+     */
     record PutOffCompensation(
             String reason, @Nullable Prerequisite need, Duration delay, int attempts, RetryState retry, boolean owned)
             implements Transition {}

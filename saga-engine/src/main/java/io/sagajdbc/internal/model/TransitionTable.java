@@ -91,7 +91,9 @@ public final class TransitionTable {
         throw new IllegalArgumentException("No change is defined for " + event);
     }
 
-    /** Whether listeners are told. They are not of a change of owner or of due time alone, unless work starts afresh. */
+    /**
+     * Whether listeners are told. They are not of a change of owner or of due time alone, unless work starts afresh.
+     */
     public static boolean isAnnounced(SagaState before, SagaState after, Transition event) {
         return before != after
                 || event instanceof Transition.Resume

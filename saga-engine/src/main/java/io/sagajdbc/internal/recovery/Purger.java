@@ -59,8 +59,8 @@ public final class Purger {
     }
 
     /**
-     * Deletes the steps held here for sagas that their homes have purged, and returns how many sagas that was. Those whose home
-     * this JVM cannot reach are kept.
+     * Deletes the steps held here for sagas that their homes have purged, and returns how many sagas that was. Those
+     * whose home this JVM cannot reach are kept.
      *
      * @param all whether to ask about every guest, not only those whose time has come
      */

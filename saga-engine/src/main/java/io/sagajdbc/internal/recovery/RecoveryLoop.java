@@ -91,8 +91,8 @@ public final class RecoveryLoop implements DatabaseHandle.Watcher {
     }
 
     /**
-     * Later rounds see to the sagas that the first one timed out or briefly put off. A backlog of slow resumes is left to go on in
-     * the background, and a caller that is itself a part of recovery does not wait at all.
+     * Later rounds see to the sagas that the first one timed out or briefly put off. A backlog of slow resumes is left
+     * to go on in the background, and a caller that is itself a part of recovery does not wait at all.
      */
     @Override
     public void recoverNow(SagaRepository home, boolean resume, Duration patience) throws SQLException {

@@ -47,7 +47,10 @@ public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
     private final SagaResumer resumer;
     private final Set<Thread> workers = ConcurrentHashMap.newKeySet();
 
-    /** A saga that is about to park for its crashes makes its last try apart from the others, so that it is not blamed for theirs. */
+    /**
+     * A saga that is about to park for its crashes makes its last try apart from the others, so that it is not blamed
+     * for theirs.
+     */
     private final Turnstile lastTries = new Turnstile(1, "another saga's last try");
 
     public SagaRecoverer(ExecutionContext context, CodeRegistry code) {
@@ -223,8 +226,9 @@ public final class SagaRecoverer implements RecoveryPolicy.Recoverer {
     }
 
     /**
-     * Whether a conflict may go away by itself. Sagas that died together may have built on each other's writes, and recovery
-     * takes them in no order. So a conflict waits while older aborted sagas remain and some of them keep getting compensated.
+     * Whether a conflict may go away by itself. Sagas that died together may have built on each other's writes, and
+     * recovery takes them in no order. So a conflict waits while older aborted sagas remain and some of them keep
+     * getting compensated.
      */
     private boolean mayClear(SagaRepository home, SagaHeader saga, long since, BooleanSupplier abortsQueued)
             throws SQLException {

@@ -14,9 +14,10 @@ import java.util.concurrent.FutureTask;
 /**
  * Runs recovery's tasks of one kind on a few threads, and has none when idle.
  *
- * <p>The threads take the oldest and the newest task by turns, so a saga that has just fallen due does not wait for a backlog,
- * and the backlog does not starve. When tasks hang, {@link #relieve} adds a thread for the newest. It lasts only while its
- * tasks are quick, since slow tasks share the application's connections and more of them would only time out.
+ * <p>The threads take the oldest and the newest task by turns, so a saga that has just fallen due does not wait for a
+ * backlog, and the backlog does not starve. When tasks hang, {@link #relieve} adds a thread for the newest. It lasts
+ * only while its tasks are quick, since slow tasks share the application's connections and more of them would only time
+ * out.
  */
 final class WorkerPool {
     private static final int MOST_THREADS = 128;
@@ -52,7 +53,9 @@ final class WorkerPool {
         }
     }
 
-    /** Adds a thread if no task has been taken for a while: soon for a task that has just come, and later for a backlog. */
+    /**
+     * Adds a thread if no task has been taken for a while: soon for a task that has just come, and later for a backlog.
+     */
     synchronized void relieve() {
         long now = System.nanoTime();
         Duration tolerated = now - lastAddedNanos < FRESH.toNanos() ? SLOW : STALLED;

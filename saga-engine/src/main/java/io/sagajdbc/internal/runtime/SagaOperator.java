@@ -27,7 +27,9 @@ import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What a person can do to a saga from outside it. Each change is recorded, in its own transaction, with who and why. */
+/**
+ * What a person can do to a saga from outside it. Each change is recorded, in its own transaction, with who and why.
+ */
 public final class SagaOperator {
     private static final int TRIES = 20;
 
@@ -132,7 +134,9 @@ public final class SagaOperator {
         home.handle().nudgeWatcher();
     }
 
-    /** Makes a saga due to be resumed at once, whoever owns it. That owner is fenced. Returns false if it has changed. */
+    /**
+     * Makes a saga due to be resumed at once, whoever owns it. That owner is fenced. Returns false if it has changed.
+     */
     public boolean makeDue(SagaHeader saga, String action) throws SQLException {
         return apply(saga, new Transition.Reschedule(null, Duration.ZERO, null), action)
                 .isApplied();

@@ -46,8 +46,8 @@ import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One engine, with its own name in the journal, its registries, its clock and its threads. {@link io.sagajdbc.Sagas} and the
- * driver use the default one. Two runtimes in one JVM share nothing but the journal, as two JVMs would.
+ * One engine, with its own name in the journal, its registries, its clock and its threads. {@link io.sagajdbc.Sagas}
+ * and the driver use the default one. Two runtimes in one JVM share nothing but the journal, as two JVMs would.
  *
  * <p>Making one starts no thread and looks up no logger, since the agent does so before the application has started.
  */
@@ -194,7 +194,9 @@ public final class SagaRuntime {
         handOver(leaving, left, DATABASES_PATIENCE);
     }
 
-    /** Gives up the leases of a JVM that is exiting, so that others take over at once. A container does that by itself. */
+    /**
+     * Gives up the leases of a JVM that is exiting, so that others take over at once. A container does that by itself.
+     */
     public void shutdownAtExit(Duration grace) {
         if (!instances.isInContainer()) {
             code.holdWhile(() -> true);

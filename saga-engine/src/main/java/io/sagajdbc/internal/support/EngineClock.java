@@ -7,8 +7,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The time by which a runtime judges leases, timeouts and sleeps. Normally that is the database's own clock, so that all
- * JVMs agree. A test moves it forward, or replaces it with one that stands still.
+ * The time by which a runtime judges leases, timeouts and sleeps. Normally that is the database's own clock, so that
+ * all JVMs agree. A test moves it forward, or replaces it with one that stands still.
  */
 public final class EngineClock {
     private final @Nullable Instant start;

@@ -60,7 +60,10 @@ public final class Text {
                 + (sql.getErrorCode() == 0 ? "" : " and error code " + sql.getErrorCode());
     }
 
-    /** Returns a failure to log. One that has a database's error in it is copied with its stack traces and without its messages. */
+    /**
+     * Returns a failure to log. One that has a database's error in it is copied with its stack traces and without its
+     * messages.
+     */
     public static Throwable withoutRowValues(Throwable failure) {
         if (causeOf(failure, SQLException.class).isEmpty()) {
             return failure;

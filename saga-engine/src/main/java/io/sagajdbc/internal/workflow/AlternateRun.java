@@ -23,8 +23,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs one alternate of a named step. The alternate has a scope, and each try one inside that, so that a failed try's commits
- * can be undone without the alternate's intent, and a failed alternate's without the saga.
+ * Runs one alternate of a named step. The alternate has a scope, and each try one inside that, so that a failed try's
+ * commits can be undone without the alternate's intent, and a failed alternate's without the saga.
  */
 final class AlternateRun<T extends @Nullable Object> {
     private static final Logger LOG = LoggerFactory.getLogger(AlternateRun.class);

@@ -22,7 +22,9 @@ public final class CodeRegistry {
         this.environment = environment;
     }
 
-    /** While the condition holds, recovery resumes nothing and asks no finder: the application is starting or stopping. */
+    /**
+     * While the condition holds, recovery resumes nothing and asks no finder: the application is starting or stopping.
+     */
     public void holdWhile(BooleanSupplier condition) {
         held = condition;
     }

@@ -98,8 +98,8 @@ public final class DurableWaits {
     }
 
     /**
-     * Returns the signal's payload, or nothing once the time has passed. It looks while the suspension holds the header's lock,
-     * which a sender needs too, so no signal falls between the two.
+     * Returns the signal's payload, or nothing once the time has passed. It looks while the suspension holds the
+     * header's lock, which a sender needs too, so no signal falls between the two.
      */
     private static Optional<String> lookOrSuspend(
             SagaExecution execution, @Nullable String signal, int ordinal, long until) throws SQLException {

@@ -29,7 +29,9 @@ final class Failures {
                 failure instanceof SQLException sql ? sql.getSQLState() : null);
     }
 
-    /** Stands in for a recorded failure. Its own class is only named, since no class is loaded because a row names it. */
+    /**
+     * Stands in for a recorded failure. Its own class is only named, since no class is loaded because a row names it.
+     */
     static Exception replay(JournalEntry.StepFailure recorded) {
         String message = "An earlier run failed with "
                 + (recorded.errorType() == null ? "" : recorded.errorType() + ": ") + recorded.error();

@@ -12,7 +12,9 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Finds the objects on which saga methods are resumed: from a supplier, or else from a constructor without arguments. */
+/**
+ * Finds the objects on which saga methods are resumed: from a supplier, or else from a constructor without arguments.
+ */
 public final class InstanceSuppliers {
     private static final Pattern CONTAINERS =
             Pattern.compile("org\\.springframework\\.|(jakarta|javax)\\.(inject|enterprise|ejb|transaction)\\.");
@@ -20,7 +22,10 @@ public final class InstanceSuppliers {
     private final Map<Class<?>, Function<DatabaseHandle, ?>> suppliers = new ConcurrentHashMap<>();
     private volatile boolean inContainer;
 
-    /** The supplier is told the saga's home, since a JVM may hold several applications with a database and an instance each. */
+    /**
+     * The supplier is told the saga's home, since a JVM may hold several applications with a database and an instance
+     * each.
+     */
     public void supply(Class<?> type, Function<DatabaseHandle, ?> supplier) {
         suppliers.put(type, supplier);
     }

@@ -17,7 +17,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** A named step with its alternates. A resumed saga is answered from the journal, and otherwise each is tried in turn. */
+/**
+ * A named step with its alternates. A resumed saga is answered from the journal, and otherwise each is tried in turn.
+ */
 public final class StepPlan<T extends @Nullable Object> {
     private final ExecutionContext context;
     final String name;
@@ -94,7 +96,10 @@ public final class StepPlan<T extends @Nullable Object> {
         return Json.readAs(json, type, resultName());
     }
 
-    /** Returns a result as a resume or a compensation will get it, and warns once if that is less than the work returned. */
+    /**
+     * Returns a result as a resume or a compensation will get it, and warns once if that is less than the work
+     * returned.
+     */
     T readBack(T value, String json) throws SQLException {
         T seen = read(json);
         if (value != null

@@ -35,8 +35,8 @@ import org.junit.jupiter.api.BeforeEach;
 /** Applies every event to a saga in every state, in a real journal. */
 class SagaStateMachineTest {
     /**
-     * The state after each event, by the state before it. A dash means that the event is refused, a star that the runtime owns the
-     * saga afterwards, and brackets that listeners are not told.
+     * The state after each event, by the state before it. A dash means that the event is refused, a star that the
+     * runtime owns the saga afterwards, and brackets that listeners are not told.
      */
     private static final String TABLE = """
             EVENT               RUNNING        DETACHED       COMPENSATING     PARKED         COMPLETED      COMPENSATED

@@ -28,7 +28,9 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 
-/** What an owner knew to have committed still counts once the saga has passed to someone else, and so does a rollback. */
+/**
+ * What an owner knew to have committed still counts once the saga has passed to someone else, and so does a rollback.
+ */
 class LossAcrossOwnersTest extends HonestyTestBase {
     private Bank home;
     private Bank second;
