@@ -7,7 +7,9 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+
 
 /** The SQL of a compensation that differs by database. */
 public interface UndoSql {
@@ -41,6 +43,34 @@ public interface UndoSql {
     /** Returns the clause that keeps others from changing the rows read, and fails at once if one is doing so. */
     default String shareLockWithoutWaiting() {
         return "FOR SHARE NOWAIT";
+    }
+
+    /** Returns the clause that locks rows as an {@code UPDATE} does that changes no key. */
+    default String lockKeepingKeys() {
+        return "FOR UPDATE";
+    }
+
+    /** Whether a column that allows NULL may store its default in place of one. */
+    default boolean replacesNulls() {
+        return false;
+    }
+
+    /**
+     * How a table's rows are spread over partitions.
+     *
+     * @param root the table that holds every row of which this one holds some; itself if it is no partition
+     * @param keys SQL that names the columns by which rows are routed; empty if they are not
+     */
+    record Partitioning(TableName root, String keys) {
+        public boolean routesBy(String column) {
+            return Pattern.compile("(?<!\\w)" + Pattern.quote(column) + "(?!\\w)", Pattern.CASE_INSENSITIVE)
+                    .matcher(keys)
+                    .find();
+        }
+    }
+
+    default Partitioning partitioning(Connection connection, TableName table) throws SQLException {
+        return new Partitioning(table, "");
     }
 
     /** Returns SQL that moves an existing savepoint to the present. */

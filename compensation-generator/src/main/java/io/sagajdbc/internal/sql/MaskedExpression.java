@@ -96,6 +96,10 @@ final class MaskedExpression {
             // The column itself unless it was null, and what was null is never taken for an increment.
             return emit(COLUMN, call.to());
         }
+        if (tokens.is(name.from(), "ROUND") && roundsSum(arguments)) {
+            enclose(arguments.get(0));
+            return call.to();
+        }
         if (tokens.is(name.from(), "IF") && arguments.size() == 3 && use.appearsIn(call)) {
             understood &= !use.appearsIn(arguments.get(0));
             masked.add("CASE WHEN c = c THEN");
@@ -105,6 +109,15 @@ final class MaskedExpression {
             return emit("END", call.to());
         }
         return constant(call);
+    }
+
+    /** What the rounding adds or drops is part of what the write added. Rounding to tens is not meant as a sum. */
+    private boolean roundsSum(List<Span> arguments) {
+        return !arguments.isEmpty()
+                && use.appearsIn(arguments.get(0))
+                && !use.is(arguments.get(0))
+                && (arguments.size() == 1
+                        || (arguments.size() == 2 && arguments.get(1).size() == 1 && !use.appearsIn(arguments.get(1))));
     }
 
     private int caseExpression(int start, int limit) {

@@ -184,6 +184,7 @@ final class Applier {
             return runByCases(alike);
         }
         int[] counts = session.write(alike.stream().map(writeSql::one).toList());
+        session.missedCounts |= Arrays.stream(counts).anyMatch(count -> count == Statement.SUCCESS_NO_INFO);
         return IntStream.range(0, counts.length)
                 .allMatch(i -> counts[i] == Statement.SUCCESS_NO_INFO || reached(List.of(alike.get(i)), counts[i]));
     }

@@ -29,6 +29,30 @@ record Change(
                 .toList();
     }
 
+    /** Stands for the row as the change found it. */
+    long rowBefore() {
+        return mapping.identify(before);
+    }
+
+    /** Stands for the row as the change left it. */
+    long rowAfter() {
+        return mapping.identify(after);
+    }
+
+    String columnName(int column) {
+        return table().shape(column).name();
+    }
+
+    /** Has the change go back past those writes that it found, and that have since been undone. */
+    void applyReplacements(long step, Memory memory) {
+        if (memory.replacesAny()) {
+            long subject = Fact.change(step, number);
+            for (int column : mapping.recorded) {
+                before.set(column, memory.replacement(Fact.REPLACED.of(subject, columnName(column)), before.get(column)));
+            }
+        }
+    }
+
     long bytes() {
         return before.bytes() + after.bytes();
     }

@@ -14,14 +14,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+
 
 /** Undoes steps on one database. Thread-safe. */
 public final class Compensator {
     private final Dialect dialect;
     private final TableDefinitionCache definitions = new TableDefinitionCache();
 
-    private record Request(IndexedChanges changes, List<TableName> tables, Rules rules, Resolution resolution) {}
+    private record Request(IndexedChanges changes, List<TableName> tables, Rules rules, Resolution resolution, Surroundings surroundings) {}
 
     public Compensator(Dialect dialect) {
         this.dialect = dialect;
@@ -41,9 +43,7 @@ public final class Compensator {
             Connection connection,
             StoredChanges changes,
             Rules rules,
-            Resolution resolution,
-            @Nullable Consumer<InverseStatement> observer,
-            UndoLimits limits)
+            Resolution resolution, Surroundings surroundings, @Nullable Consumer<InverseStatement> observer, UndoLimits limits)
             throws SQLException {
         try (IndexedChanges indexed = IndexedChanges.load(changes)) {
             List<TableName> names = indexed.shapes().stream()
@@ -51,13 +51,16 @@ public final class Compensator {
                     .distinct()
                     .filter(name -> !Policy.ignores(name, rules))
                     .toList();
-            Request request = new Request(indexed, names, rules, resolution);
-            UndoResult result = names.size() == 1
-                    ? undoByCache(new UndoSession(connection, dialect, observer, limits), request)
-                    : null;
-            return result != null
-                    ? result
-                    : undoByCatalog(new UndoSession(connection, dialect, observer, limits), request);
+            Request request = new Request(indexed, names, rules, resolution, surroundings);
+            boolean hurries = limits.waiting() == UndoLimits.Waiting.FOR_ONLY_ROW && indexed.rows() > 1;
+            boolean waits = limits.waiting() != UndoLimits.Waiting.NEVER && !hurries;
+            Supplier<UndoSession> sessions = () -> new UndoSession(connection, dialect, observer, limits, waits);
+            try {
+                UndoResult result = names.size() == 1 ? undoByCache(sessions.get(), request) : null;
+                return result != null ? result : undoByCatalog(sessions.get(), request);
+            } catch (SQLException e) {
+                throw hurries && dialect.bookkeeping().isContention(e) ? new RowLockedException(e) : e;
+            }
         }
     }
 
@@ -111,7 +114,7 @@ public final class Compensator {
     }
 
     private static UndoResult parked(String table, String reason) {
-        return new UndoResult(List.of(new Conflict(table, Map.of(), null, null, null, null, reason)));
+        return new UndoResult(List.of(new Conflict(table, Map.of(), null, null, null, null, reason)), new Memory());
     }
 
     private UndoResult undoWaves(UndoSession session, Request request, List<TableDefinitionCache.Definition> described)
@@ -133,14 +136,27 @@ public final class Compensator {
             // The step may have passed through states that only its commit put right. One row cannot have.
             session.execute(changes.rows() > 1 ? "SET CONSTRAINTS ALL DEFERRED" : "SET CONSTRAINTS ALL IMMEDIATE");
         }
-        UndoStep step = new UndoStep(changes, tables, conflicts);
+        UndoStep step = new UndoStep(changes, tables, conflicts, request.surroundings(), this::describe);
+        if (session.limits.waiting() == UndoLimits.Waiting.IN_ORDER && changes.rows() > 1) {
+            OrderedLocks.take(session, step, changes);
+        }
         while (step.hasNextWave()) {
             new Wave(session, step).undo();
         }
         if (deferring != null && changes.rows() > 1 && conflicts.isEmpty()) {
             checkDeferred(session, deferring, conflicts);
         }
-        return conflicts.result();
+        if (conflicts.isEmpty()) {
+            new Successors(session, step).tell();
+        }
+        return new UndoResult(conflicts.all(), step.forgiveness.learnt);
+    }
+
+    private @Nullable UndoTable describe(UndoSession session, TableName name) throws SQLException {
+        TableDefinitionCache.Definition definition = definitions.current(session, name, true);
+        return definition == null
+                ? null
+                : new UndoTable(dialect, definition.table(), new Policy(definition.table(), Rules.NONE, Resolution.BY_RULES));
     }
 
     private static void checkDeferred(UndoSession session, TableName table, Conflicts conflicts) throws SQLException {

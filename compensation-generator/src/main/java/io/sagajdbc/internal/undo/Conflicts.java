@@ -22,7 +22,10 @@ final class Conflicts {
     /** By row and column: only the newest change to each is worth reporting. */
     private final Map<List<Object>, Conflict> found = new LinkedHashMap<>();
     /** Updated rows that are gone, which is no conflict if the step turns out to have inserted them. */
-    private final Map<List<Object>, Conflict> missing = new LinkedHashMap<>();
+    private final Map<List<Object>, Missing> missing = new LinkedHashMap<>();
+
+    /** A row that is gone, with the number of the step's last change of it. */
+    private record Missing(Conflict conflict, int change) {}
 
     Conflicts(ValueCodec codec) {
         this.codec = codec;
@@ -53,13 +56,20 @@ final class Conflicts {
             ofRow(change, reason);
             return;
         }
-        Conflict newer = missing.remove(identity(change, change.after()));
-        missing.put(identity(change, change.before()), newer != null ? newer : aboutRow(change, reason));
+        Missing newer = missing.remove(identity(change, change.after()));
+        missing.put(
+                identity(change, change.before()),
+                newer != null ? newer : new Missing(aboutRow(change, reason), change.number()));
     }
 
-    /** Notes that a row which the step inserted is gone, so that the step's later updates of it need no undoing. */
-    void forgiveMissingRow(Change insert) {
-        missing.remove(identity(insert, insert.after()));
+    /**
+     * Notes that a row which the step inserted is gone, so that the step's later updates of it need no undoing.
+     *
+     * @return the number of the step's last change of it
+     */
+    int forgiveMissingRow(Change insert) {
+        Missing updated = insert.mapping().key.isEmpty() ? null : missing.remove(identity(insert, insert.after()));
+        return updated == null ? insert.number() : updated.change();
     }
 
     private static List<Object> identity(Change change, RowValues image) {
@@ -106,9 +116,9 @@ final class Conflicts {
         return found.size() >= LIMIT || missing.size() >= LIMIT_OF_MISSING_ROWS;
     }
 
-    UndoResult result() {
-        return new UndoResult(Stream.concat(found.values().stream(), missing.values().stream())
+    List<Conflict> all() {
+        return Stream.concat(found.values().stream(), missing.values().stream().map(Missing::conflict))
                 .limit(LIMIT)
-                .toList());
+                .toList();
     }
 }

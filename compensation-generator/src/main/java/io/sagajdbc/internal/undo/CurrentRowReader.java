@@ -13,11 +13,14 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HexFormat;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+
 
 /** Locks rows and reads them as they are now. */
 final class CurrentRowReader {
@@ -27,8 +30,16 @@ final class CurrentRowReader {
     /** How many of each row without a key have been handed out, so that duplicates are each found once. */
     private final HashCounts claimed = new HashCounts();
 
+    private final String lock;
+
     CurrentRowReader(UndoSession session) {
+        this(session, false);
+    }
+
+    /** With {@code keepsKeys}, the rows will keep every value to which others can refer, and may be locked less. */
+    CurrentRowReader(UndoSession session, boolean keepsKeys) {
         this.session = session;
+        this.lock = session.forUpdate(keepsKeys);
     }
 
     /** Returns, for each image, the row that has its key, with the key and the given columns read. */
@@ -38,7 +49,7 @@ final class CurrentRowReader {
         List<Integer> known = images.size() == 1 ? hugeAndUnchanged(table, key, images.get(0), read) : List.of();
         read.removeAll(known);
         ParameterizedSql query =
-                select(table, read).add(" WHERE ").isAmong(table, key, images).add(session.forUpdate());
+                select(table, read).add(" WHERE ").isAmong(table, key, images).add(lock);
         Map<List<Optional<ByteBuffer>>, Found> rows = new HashMap<>();
         session.query(query, result -> {
             Found found = read(table, read, result);
@@ -75,7 +86,7 @@ final class CurrentRowReader {
             if (digest != null) {
                 ParameterizedSql query = session.sql("SELECT " + digest + " FROM " + table.sql() + " WHERE ")
                         .isAmong(table, key, List.of(image));
-                session.query(query.add(session.forUpdate()), result -> {
+                session.query(query.add(lock), result -> {
                     if (sha256(value).equals(result.getString(1))) {
                         unchanged.add(column);
                     }
@@ -97,7 +108,7 @@ final class CurrentRowReader {
     List<Optional<Found>> byContent(
             UndoTable table, List<Integer> matched, List<RowValues> images, Collection<Integer> columns)
             throws SQLException {
-        List<Integer> read = union(matched, columns);
+        List<Integer> read = union(union(matched, columns), table.structural);
         Map<List<Optional<ByteBuffer>>, Deque<Integer>> wanted = new HashMap<>();
         for (int i = 0; i < images.size(); i++) {
             wanted.computeIfAbsent(images.get(i).identity(matched), row -> new ArrayDeque<>())
@@ -107,7 +118,7 @@ final class CurrentRowReader {
         HashCounts seen = new HashCounts();
         ParameterizedSql query =
                 select(table, read).add(" WHERE ").add(roughly(session.dialect, table, matched, images));
-        session.query(query.add(session.forUpdate()), true, result -> {
+        session.query(query.add(lock), true, result -> {
             Found found = read(table, read, result);
             Deque<Integer> waiting = wanted.get(found.row().identity(matched));
             if (waiting != null && !waiting.isEmpty()) {
@@ -124,10 +135,20 @@ final class CurrentRowReader {
         return matches;
     }
 
-    boolean isEmpty(UndoTable table) throws SQLException {
-        List<Integer> rows = new ArrayList<>();
-        session.query(session.sql("SELECT 1 FROM " + table.sql() + " LIMIT 1"), row -> rows.add(row.getInt(1)));
-        return rows.isEmpty();
+    /** As the other form, but an image without an exact match takes a row that has its values in fewer columns. */
+    List<Optional<Found>> byContent(
+            UndoTable table, List<Integer> matched, List<Integer> fewer, List<RowValues> images, Collection<Integer> columns)
+            throws SQLException {
+        List<Optional<Found>> rows = byContent(table, matched, images, columns);
+        List<Integer> missing =
+                IntStream.range(0, rows.size()).filter(i -> rows.get(i).isEmpty()).boxed().toList();
+        if (!missing.isEmpty() && fewer.size() < matched.size()) {
+            Iterator<Optional<Found>> close = byContent(
+                            table, fewer, missing.stream().map(images::get).toList(), union(matched, columns))
+                    .iterator();
+            missing.forEach(i -> rows.set(i, close.next()));
+        }
+        return rows;
     }
 
     /** Returns a condition, which an index can serve, that every row equal to one of the images passes. */
@@ -168,7 +189,7 @@ final class CurrentRowReader {
 
     private Found read(UndoTable table, List<Integer> columns, ResultSet result) throws SQLException {
         return new Found(
-                table.read(result, 1, columns), hasAddress(table) ? result.getString(columns.size() + 1) : null);
+                table.read(result, 1, columns), hasAddress(table) ? result.getString(columns.size() + 1) : null, Verifier.watchesWholeRows(session, table));
     }
 
     private boolean hasAddress(UndoTable table) {

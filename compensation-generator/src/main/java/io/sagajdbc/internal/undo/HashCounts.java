@@ -5,6 +5,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A map from 64-bit hashes to positive numbers, in 12 bytes a slot. */
 final class HashCounts {
+    private static final int WITHDRAWN = Integer.MAX_VALUE;
+
     private long[] keys = new long[16];
     private int[] values = new int[16];
     private int size;
@@ -43,7 +45,15 @@ final class HashCounts {
 
     /** Returns the index that {@link #putIndex} stored, or -1. */
     int index(long key) {
-        return get(key) - 1;
+        int value = get(key);
+        return value == WITHDRAWN ? -1 : value - 1;
+    }
+
+    /** Has {@link #index} answer -1 again. */
+    void withdrawIndex(long key) {
+        if (get(key) != 0) {
+            put(key, WITHDRAWN);
+        }
     }
 
     void putIndex(long key, int index) {

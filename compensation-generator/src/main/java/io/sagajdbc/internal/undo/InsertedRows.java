@@ -4,21 +4,25 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
+
 /** Decides about rows that the step inserted and that are still there: each goes, unless it has been edited. */
 final class InsertedRows {
     private final UndoSession session;
-    private final Conflicts conflicts;
+    private final UndoStep step;
     private final Writes writes;
+    private final UpdatedRows updatedRows;
     private final Map<List<Object>, RowValues> initialValues = new HashMap<>();
 
-    InsertedRows(UndoSession session, Conflicts conflicts, Writes writes) {
+    InsertedRows(UndoSession session, UndoStep step, Writes writes, UpdatedRows updatedRows) {
         this.session = session;
-        this.conflicts = conflicts;
+        this.step = step;
         this.writes = writes;
+        this.updatedRows = updatedRows;
     }
 
     /** Whether a difference in a column shows that someone has written, and is not mere bookkeeping. */
@@ -30,19 +34,24 @@ final class InsertedRows {
 
     void plan(Change change, Found found) throws SQLException {
         UndoTable table = change.table();
-        boolean goes = true;
+        Map<Integer, String> edits = new LinkedHashMap<>();
         for (int column : table.stored) {
-            Rule rule = table.policy.onConflict(column);
-            String edit = rule != Rule.RESTORE && counts(table, column) ? edit(change, found.row(), column) : null;
+            boolean matters = table.policy.onConflict(column) != Rule.RESTORE && counts(table, column);
+            String edit = matters ? edit(change, found.row(), column) : null;
             if (edit != null) {
-                goes = false;
-                if (rule == Rule.PARK) {
-                    conflicts.ofColumn(change, column, found.row(), edit);
-                }
+                edits.put(column, edit);
             }
         }
-        if (goes) {
+        if (edits.isEmpty()) {
             writes.add(RowWrite.delete(table, change.number(), found));
+        } else if (step.history.joinWithDeletion(change)) {
+            updatedRows.plan(step.change(change.number()), found);
+        } else if (!new SumRows(step, writes).planInserted(change, found, List.copyOf(edits.keySet()))) {
+            edits.forEach((column, edit) -> {
+                if (table.policy.onConflict(column) == Rule.PARK) {
+                    step.conflicts.ofColumn(change, column, found.row(), edit);
+                }
+            });
         }
     }
 
@@ -53,7 +62,7 @@ final class InsertedRows {
             return Planner.retyped(mapping, column);
         }
         if (mapping.recorded.contains(column)) {
-            return current.same(change.after(), column) ? null : "the row that the step inserted has been edited";
+            return current.same(change.after(), column) && !step.forgiveness.holds(Fact.OVERWRITTEN, change, column) ? null : "the row that the step inserted has been edited";
         }
         return mapping.table.column(column).identity() || current.same(initialValue(mapping.table, column), column)
                 ? null

@@ -6,7 +6,10 @@ import io.sagajdbc.internal.change.TableShape;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+
 
 /** How the columns of recorded images lie in their table as it is now. */
 final class Mapping {
@@ -14,13 +17,30 @@ final class Mapping {
     final TableShape shape;
     /** The recorded columns that still exist and can be written. */
     final List<Integer> recorded;
-    /** The key by which rows were recorded; empty if there was none. */
+    /** The recorded columns that the database computes, and that have kept their type. */
+    final List<Integer> computed;
+
+    /** The key by which rows are found; empty if there is none. */
     final List<Integer> key;
+
+    /** Whether that is a unique key of a table that was recorded without a key, because it allows NULL. */
+    final boolean borrowsKey;
+
+    /** Seeds the hashes by which rows are known beyond one compensation. */
+    final long seed;
+
+    private final Map<List<Integer>, Mapping> borrowers = new HashMap<>();
 
     private final int[] positions;
     private final BitSet retyped = new BitSet();
 
     Mapping(UndoTable table, TableShape shape) {
+        this(table, shape, List.of());
+    }
+
+    private Mapping(UndoTable table, TableShape shape, List<Integer> borrowed) {
+        this.borrowsKey = !borrowed.isEmpty();
+        this.seed = HashCounts.hash(0, table.toString());
         this.table = table;
         this.shape = shape;
         this.positions = shape.columns().stream()
@@ -30,13 +50,52 @@ final class Mapping {
                 .filter(position -> position >= 0 && !table.column(position).computed())
                 .boxed()
                 .toList();
-        this.key = shape.key().stream().map(column -> positions[column]).toList();
+        this.key = borrowsKey ? borrowed : shape.key().stream().map(column -> positions[column]).toList();
         for (int i = 0; i < positions.length; i++) {
             if (positions[i] >= 0
                     && !table.shape(positions[i]).equals(shape.columns().get(i))) {
                 retyped.set(positions[i]);
             }
         }
+        this.computed = Arrays.stream(positions)
+                .filter(position -> position >= 0 && table.column(position).computed() && !retyped.get(position))
+                .boxed()
+                .toList();
+    }
+
+    /** Whether rows can still be looked for as they were recorded. */
+    boolean isKeyIntact() {
+        return key.stream().allMatch(column -> column >= 0 && !retyped(column));
+    }
+
+    /** Returns the recorded columns whose values can be compared with those of today. */
+    List<Integer> comparable() {
+        return recorded.stream().filter(column -> !retyped(column)).toList();
+    }
+
+    /** Returns those of them in which two rows must agree to count as the same. */
+    List<Integer> telling() {
+        return comparable().stream()
+                .filter(column -> InsertedRows.counts(table, column) && !table.policy.isStamp(column))
+                .toList();
+    }
+
+    /** Returns a hash of a row's key, or of all that it holds if there is none. */
+    long identify(RowValues row) {
+        return row.hash(seed, key.isEmpty() || key.contains(-1) ? recorded : key);
+    }
+
+    /** A row that has no NULL in some unique key is found by that, although its table has no key for all rows. */
+    private Mapping forRow(RowValues row) {
+        if (!key.isEmpty()) {
+            return this;
+        }
+        for (List<Integer> unique : table.uniqueKeys) {
+            if (unique.stream().allMatch(column -> row.get(column) != null && !retyped(column))) {
+                return borrowers.computeIfAbsent(unique, borrowed -> new Mapping(table, shape, borrowed));
+            }
+        }
+        return this;
     }
 
     boolean retyped(int column) {
@@ -72,6 +131,7 @@ final class Mapping {
                 dropped.add(shape.columns().get(i).name());
             }
         }
-        return new Change(this, number, kind, mappedBefore, mappedAfter, increments, dropped);
+        Mapping mapping = forRow(kind == Kind.INSERT ? mappedBefore : mappedAfter);
+        return new Change(mapping, number, kind, mappedBefore, mappedAfter, increments, dropped);
     }
 }

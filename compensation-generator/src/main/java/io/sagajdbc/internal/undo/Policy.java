@@ -4,10 +4,12 @@ import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+
 
 /** The rules as they apply to one table. */
 final class Policy {
@@ -18,6 +20,9 @@ final class Policy {
     private final Rule onRowConflict;
     private final List<Rule> onConflict = new ArrayList<>();
     private final List<Optional<Rule>> treatments = new ArrayList<>();
+    private final BitSet settled = new BitSet();
+    private final BitSet stamps = new BitSet();
+    private final BitSet quantities = new BitSet();
     private final Rules rules;
     private final Resolution resolution;
     private final TableName name;
@@ -29,6 +34,14 @@ final class Policy {
         this.onRowConflict = settlement(rules.ofTable(name), resolution);
         for (Column column : table.columns()) {
             List<Rule> applicable = applicable(table, column);
+            int position = onConflict.size();
+            settled.set(position, applicable.stream().anyMatch(Policy::settles));
+            stamps.set(
+                    position,
+                    applicable.isEmpty()
+                            && ColumnNames.isLastChanged(column)
+                            && table.uniqueKeys().stream().noneMatch(key -> key.contains(column.name())));
+            quantities.set(position, rules.ofColumn(name, column.name()).indexOf(Rule.COUNTER) == 0);
             onConflict.add(settlement(applicable, resolution));
             treatments.add(applicable.stream().findFirst());
         }
@@ -53,7 +66,7 @@ final class Policy {
     /** Returns the first rule that settles conflicts, with the operator's answer in place of {@code park}. */
     static Rule settlement(List<Rule> rules, Resolution resolution) {
         Rule rule = rules.stream()
-                .filter(each -> each == Rule.PARK || each == Rule.KEEP || each == Rule.RESTORE)
+                .filter(Policy::settles)
                 .findFirst()
                 .orElse(Rule.PARK);
         if (rule != Rule.PARK) {
@@ -64,6 +77,10 @@ final class Policy {
             case KEEP -> Rule.KEEP;
             case RESTORE -> Rule.RESTORE;
         };
+    }
+
+    private static boolean settles(Rule rule) {
+        return rule == Rule.PARK || rule == Rule.KEEP || rule == Rule.RESTORE;
     }
 
     /** A number that names a row is no quantity, so {@code counter} on a table passes over its keys. */
@@ -82,6 +99,25 @@ final class Policy {
     /** Whether the most specific rule of a column is the given one. */
     boolean is(int column, Rule rule) {
         return treatments.get(column).orElse(null) == rule;
+    }
+
+    /** Whether the user has said how a column's conflicts are settled. */
+    boolean hasSettlement(int column) {
+        return settled.get(column);
+    }
+
+    /** Whether a column has no rule, and by its name and type tells when its row was last changed. */
+    boolean isStamp(int column) {
+        return stamps.get(column);
+    }
+
+    /** Whether the rule {@code counter} names this very column. */
+    boolean isDeclaredQuantity(int column) {
+        return quantities.get(column);
+    }
+
+    Resolution resolution() {
+        return resolution;
     }
 
     /** Returns park, keep or restore. */

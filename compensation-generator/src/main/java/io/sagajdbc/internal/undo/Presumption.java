@@ -35,6 +35,11 @@ final class Presumption {
         this.changes = changes;
     }
 
+    /** Whether the first query will confirm the definition but for its triggers. */
+    boolean skipsTriggers() {
+        return definition.ownVersion() != null && changes.rows() == 1;
+    }
+
     void confirm() throws SQLException {
         if (!definition
                 .version()
@@ -48,7 +53,8 @@ final class Presumption {
         boolean holds;
         try {
             String ownVersion = definition.ownVersion();
-            if (ownVersion != null && changes.rows() == 1) {
+            if (ownVersion != null && skipsTriggers()) {
+                session.triggersUnknown = true;
                 session.query(query, handler);
                 holds = holdsForOneRow(ownVersion);
             } else {
@@ -94,7 +100,6 @@ final class Presumption {
     /** Asks only what matters to one row. Reading it back afterwards is cheaper than listing the table's triggers. */
     private boolean holdsForOneRow(String ownVersion) throws SQLException {
         Catalog catalog = session.dialect.catalog();
-        session.triggersUnknown = true;
         return ownVersion.equals(catalog.ownVersion(session.connection, definition.name()))
                 && (!canReachChildren(ownVersion)
                         || definition

@@ -21,6 +21,12 @@ final class RowHistory {
     /** By change: the number of the same row's change in an earlier statement, or -1. */
     private int @Nullable [] earlier;
 
+    /** By insert: the number of the deletion by which the step had freed the same key, or -1. */
+    private int[] freedBy = new int[0];
+
+    /** The inserts that count, with their deletions, as updates. */
+    private final BitSet joined = new BitSet();
+
     RowHistory(IndexedChanges changes, UndoStep step) {
         this.changes = changes;
         this.step = step;
@@ -46,6 +52,11 @@ final class RowHistory {
         }
     }
 
+    /** Whether no earlier statement of the step changed the row. */
+    boolean isOnlyChange(Change update) throws SQLException {
+        return previous(update) == null;
+    }
+
     boolean isLeft(Change update, int column) {
         BitSet numbers = left.get(column);
         return numbers != null && numbers.get(update.number());
@@ -62,6 +73,43 @@ final class RowHistory {
             }
         }
         return false;
+    }
+
+    /** Returns the change by which the step had deleted a row with the key of one that it inserted, if there is one. */
+    @Nullable
+    Change deletionBefore(Change insert) throws SQLException {
+        previous(insert);
+        int number = insert.number() < freedBy.length ? freedBy[insert.number()] : -1;
+        return number < 0 ? null : step.change(number);
+    }
+
+    /** If an insert followed a deletion of the same key, has the two count as one update, and returns true. */
+    boolean joinWithDeletion(Change insert) throws SQLException {
+        Change deletion = deletionBefore(insert);
+        if (deletion == null || !deletion.dropped().isEmpty()) {
+            return false;
+        }
+        passOver(deletion);
+        joined.set(insert.number());
+        return true;
+    }
+
+    /** Returns a change, or the update that it has come to stand for. */
+    Change asJoined(Change change) throws SQLException {
+        return joined.get(change.number())
+                ? new Change(
+                        change.mapping(),
+                        change.number(),
+                        Kind.UPDATE,
+                        step.change(freedBy[change.number()]).before(),
+                        change.after(),
+                        new BitSet(0),
+                        List.of())
+                : change;
+    }
+
+    void passOver(Change change) {
+        passedOver.set(change.number());
     }
 
     boolean isPassedOver(Change change) {
@@ -81,18 +129,24 @@ final class RowHistory {
     /** One statement may move a row onto a key that another leaves, so its own changes are noted only after it. */
     private int[] link() throws SQLException {
         int[] links = new int[changes.rows()];
+        freedBy = new int[links.length];
         HashCounts latest = new HashCounts();
+        HashCounts deletions = new HashCounts();
         for (int start = 0, end = 0; start < links.length; start = end) {
             do {
                 Change change = keyed(end);
+                freedBy[end] = change != null && change.kind() == Kind.DELETE ? deletions.index(change.rowAfter()) : -1;
                 links[end++] = change == null || change.kind() == Kind.DELETE
                         ? -1
-                        : latest.index(key(change, change.before()));
+                        : latest.index(change.rowBefore());
             } while (end < links.length && changes.statementStart(end) != end);
             for (int number = start; number < end; number++) {
                 Change change = keyed(number);
                 if (change != null && change.kind() != Kind.INSERT) {
-                    latest.putIndex(key(change, change.after()), number);
+                    latest.putIndex(change.rowAfter(), number);
+                    deletions.withdrawIndex(change.rowAfter());
+                } else if (change != null) {
+                    deletions.putIndex(change.rowBefore(), number);
                 }
             }
         }
@@ -105,7 +159,5 @@ final class RowHistory {
         return key.isEmpty() || key.contains(-1) ? null : change;
     }
 
-    private static long key(Change change, RowValues row) {
-        return row.hash(change.table().seed, change.mapping().key);
-    }
+    
 }

@@ -36,7 +36,7 @@ record RowWrite(
     /** Gives a row the values of {@code wanted} in the assigned columns. */
     static RowWrite update(
             UndoTable table, int change, Found found, RowValues wanted, List<Integer> assigned, boolean doubtful) {
-        RowValues from = found.row().only(table.structural);
+        RowValues from = found.whole() ? found.row().copy() : found.row().only(table.structural);
         RowValues to = from.copy();
         for (int column : assigned) {
             to.set(column, wanted.get(column));

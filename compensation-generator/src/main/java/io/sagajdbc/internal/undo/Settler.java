@@ -42,10 +42,13 @@ final class Settler {
             return false;
         }
         Rule rule = free ? write.table().policy.onRowConflict() : Rule.PARK;
+        UndoTable table = write.table();
         if (rule == Rule.KEEP) {
+            if (write.kind() == Kind.INSERT && !table.key.isEmpty()) {
+                step.forgiveness.learnt.add(Fact.TAKEN.of(change.rowBefore()));
+            }
             return false;
         }
-        UndoTable table = write.table();
         if (write.kind() == Kind.INSERT && violation == Violation.UNIQUE && !table.key.isEmpty()) {
             Set<Integer> columns = new HashSet<>(table.stored);
             columns.addAll(table.structural);
@@ -85,7 +88,12 @@ final class Settler {
             case UPDATE -> "the row that the step changed cannot be changed back: ";
             case INSERT -> "the row that the step deleted cannot be put back: ";
         };
-        return what + violation.reason;
+        boolean ownFault = write.kind() != Kind.DELETE && (violation == Violation.CONSTRAINT || violation == Violation.FOREIGN_KEY);
+        return what + violation.reason
+                + (ownFault
+                        ? "; if nobody else wrote, the old row cannot be restored because it breaks a constraint that"
+                                + " was never checked for it, such as one that is NOT VALID"
+                        : "");
     }
 
     private boolean settleTakenKey(RowWrite write, Change change, Found holder, Rule rule) throws SQLException {

@@ -24,6 +24,10 @@ final class UndoSession {
     /** Whether a table may have triggers that its cached definition does not list. */
     boolean triggersUnknown;
 
+    /** Whether the driver has kept back the row count of a write. */
+    boolean missedCounts;
+
+    private final boolean waitsForRows;
     private final @Nullable Consumer<InverseStatement> observer;
     private final List<ParameterizedSql> unconfirmed = new ArrayList<>();
     private boolean hasSavepoint;
@@ -41,7 +45,8 @@ final class UndoSession {
     }
 
     UndoSession(
-            Connection connection, Dialect dialect, @Nullable Consumer<InverseStatement> observer, UndoLimits limits) {
+            Connection connection, Dialect dialect, @Nullable Consumer<InverseStatement> observer, UndoLimits limits, boolean waitsForRows) {
+        this.waitsForRows = waitsForRows;
         this.limits = limits;
         this.connection = connection;
         this.dialect = dialect;
@@ -65,12 +70,21 @@ final class UndoSession {
 
     /** Returns what ends a read that locks its rows for writing. */
     String forUpdate() {
-        return limits.waitsForRows() ? " FOR UPDATE" : " FOR UPDATE NOWAIT";
+        return forUpdate(false);
+    }
+
+    /** With {@code keepsKeys}, others may go on adding rows that refer to these, as they may beside a plain UPDATE. */
+    String forUpdate(boolean keepsKeys) {
+        return " " + (keepsKeys ? undoSql.lockKeepingKeys() : "FOR UPDATE") + (waitsForRows ? "" : " NOWAIT");
+    }
+
+    boolean mayHaveTriggers(UndoTable table) {
+        return table.hasTriggers() || triggersUnknown || (presumption != null && presumption.skipsTriggers());
     }
 
     /** Returns what ends a read that keeps others from changing its rows. */
     String forShare() {
-        return " " + (limits.waitsForRows() ? dialect.bookkeeping().shareLock() : undoSql.shareLockWithoutWaiting());
+        return " " + (waitsForRows ? dialect.bookkeeping().shareLock() : undoSql.shareLockWithoutWaiting());
     }
 
     ParameterizedSql sql(String start) {

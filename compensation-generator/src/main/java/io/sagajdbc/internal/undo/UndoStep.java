@@ -13,9 +13,11 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+
 
 /** The changes that are being undone, laid out as their tables are now, and the conflicts met so far. */
 final class UndoStep {
@@ -24,6 +26,13 @@ final class UndoStep {
 
     final Conflicts conflicts;
     final RowHistory history;
+    final Surroundings surroundings;
+    final Forgiveness forgiveness;
+
+    private final Map<TableName, UndoTable> tables;
+    private final Map<TableName, Optional<UndoTable>> furtherTables = new HashMap<>();
+    private final TableSource source;
+    private @Nullable MovedRows movedRows;
 
     private final IndexedChanges changes;
     private final IdentityHashMap<TableShape, Mapping> mappings = new IdentityHashMap<>();
@@ -31,8 +40,18 @@ final class UndoStep {
     private @Nullable HashCounts firstChanges;
     private int nextEnd;
 
+    /** Describes a table that the step did not write, or returns null if it is gone. */
+    interface TableSource {
+        @Nullable
+        UndoTable describe(UndoSession session, TableName name) throws SQLException;
+    }
+
     /** Takes the tables whose changes are to be undone; those of any other are passed over. */
-    UndoStep(IndexedChanges changes, Map<TableName, UndoTable> tables, Conflicts conflicts) {
+    UndoStep(IndexedChanges changes, Map<TableName, UndoTable> tables, Conflicts conflicts, Surroundings surroundings, TableSource source) {
+        this.tables = tables;
+        this.source = source;
+        this.surroundings = surroundings;
+        this.forgiveness = new Forgiveness(surroundings);
         this.changes = changes;
         this.conflicts = conflicts;
         this.history = new RowHistory(changes, this);
@@ -50,7 +69,57 @@ final class UndoStep {
     Change find(int number) throws SQLException {
         RowChange change = changes.row(number);
         Mapping mapping = mappings.get(change.table());
-        return mapping == null ? null : mapping.map(number, change);
+        if (mapping == null) {
+            return null;
+        }
+        Change mapped = mapping.map(number, change);
+        if (remembersAny()) {
+            mapped.applyReplacements(surroundings.step(), surroundings.memory());
+        }
+        return history.asJoined(mapped);
+    }
+
+    /** Whether the compensation of another step has left anything for this one to know. */
+    boolean remembersAny() {
+        return !surroundings.memory().isEmpty();
+    }
+
+    /** Returns one of the step's own tables. */
+    @Nullable
+    UndoTable table(TableName name) {
+        return tables.get(name);
+    }
+
+    @Nullable
+    UndoTable anyTable(UndoSession session, TableName name) throws SQLException {
+        if (!tables.containsKey(name) && !furtherTables.containsKey(name)) {
+            furtherTables.put(name, Optional.ofNullable(source.describe(session, name)));
+        }
+        return furtherTables.getOrDefault(name, Optional.ofNullable(tables.get(name))).orElse(null);
+    }
+
+    boolean hasTriggers() {
+        return tables.values().stream().anyMatch(UndoTable::hasTriggers);
+    }
+
+    MovedRows movedRows(UndoSession session) {
+        if (movedRows == null) {
+            movedRows = new MovedRows(session);
+        }
+        return movedRows;
+    }
+
+    /** Whether undoing some changes of one table is sure to leave their rows every value to which others can refer. */
+    boolean keepsKeys(List<Change> alike) {
+        UndoTable table = alike.get(0).table();
+        return !remembersAny()
+                && table.stored.containsAll(table.structural)
+                && !table.key.isEmpty()
+                && alike.stream()
+                        .allMatch(change -> change.kind() == Kind.UPDATE
+                                && change.changed().stream()
+                                        .noneMatch(column -> table.structural.contains(column)
+                                                || table.column(column).alwaysIdentity()));
     }
 
     Change change(int number) throws SQLException {
@@ -115,7 +184,7 @@ final class UndoStep {
     /** Returns hashes of the keys that a changed row had before and after. */
     private static List<Long> rowsOf(Change change) {
         Mapping mapping = change.mapping();
-        List<Integer> key = mapping.key.isEmpty() || mapping.key.contains(-1) ? mapping.recorded : mapping.key;
+        List<Integer> key = mapping.key.isEmpty() || mapping.borrowsKey || mapping.key.contains(-1) ? mapping.recorded : mapping.key;
         long before = change.before().hash(mapping.table.seed, key);
         long after = change.after().hash(mapping.table.seed, key);
         return switch (change.kind()) {

@@ -1,5 +1,7 @@
 package io.sagajdbc.internal.undo;
 
+import io.sagajdbc.internal.schema.Column;
+import io.sagajdbc.internal.sql.CounterIdioms;
 import java.math.BigDecimal;
 import java.sql.SQLException;
 import java.util.Collection;
@@ -10,15 +12,20 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
+
 /** Decides, column by column, about rows that the step updated and that are still there. */
 final class UpdatedRows {
-    private final Conflicts conflicts;
+    private final UndoSession session;
+    private final UndoStep step;
     private final RowHistory history;
+    private final Forgiveness forgiveness;
     private final Writes writes;
 
-    UpdatedRows(Conflicts conflicts, RowHistory history, Writes writes) {
-        this.conflicts = conflicts;
-        this.history = history;
+    UpdatedRows(UndoSession session, UndoStep step, Writes writes) {
+        this.session = session;
+        this.step = step;
+        this.history = step.history;
+        this.forgiveness = step.forgiveness;
         this.writes = writes;
     }
 
@@ -66,6 +73,13 @@ final class UpdatedRows {
                 doubtful |= change.mapping().retyped(column) || !wanted.same(change.before(), column);
             }
         }
+        if (new SumRows(step, writes).planUpdated(change, found, wanted)) {
+            return;
+        }
+        if (!Collections.disjoint(assigned, change.mapping().key)) {
+            forgiveness.retake(change);
+            forgiveness.followKey(change);
+        }
         // An ORM moves nothing but the version of a row whose collection or subclass table it changes.
         if (assigned.isEmpty() && Collections.disjoint(change.changed(), versions(table))) {
             return;
@@ -106,39 +120,107 @@ final class UpdatedRows {
             return current.get(column);
         } else if (change.mapping().retyped(column)) {
             reason = Planner.retyped(change.mapping(), column);
+        } else if (change.mapping().key.contains(column) && forgiveness.wasOldKeyDeleted(change)) {
+            reason = "someone else has since deleted a row under the key that the step gave up";
+        } else if (forgiveness.holds(Fact.OVERWRITTEN, change, column)) {
+            if (current.same(change.before(), column) || forgiveness.cancelsOut(change, column)) {
+                return leave(change, current, column);
+            }
+            reason = "someone else has set the column since a later step did";
         } else if (current.same(change.after(), column)) {
             return change.before().get(column);
         } else if (isDifference(change, column)) {
-            BigDecimal rest = withoutDifference(change, current, column);
-            if (rest != null) {
-                return RowValues.form(rest);
-            }
-            reason = "the step added to this column, which no longer holds a number";
+            return takeBackDifference(change, current, column);
         } else if (needsNoUndoing(change, current, column)) {
             return current.get(column);
         } else {
             reason = "the column has been changed since the step set it";
         }
-        if (policy.onConflict(column) == Rule.PARK) {
-            conflicts.ofColumn(change, column, current, reason);
+        if (policy.isStamp(column) && !change.mapping().retyped(column)) {
+            return leave(change, current, column);
         }
-        if (policy.onConflict(column) != Rule.RESTORE) {
-            history.leave(change, column);
+        return settle(change, current, column, reason, change.before().get(column));
+    }
+
+    /** Applies the rules to a conflict, given the value that {@code restore} would write. */
+    private byte @Nullable [] settle(
+            Change change, RowValues current, int column, String reason, byte @Nullable [] restored)
+            throws SQLException {
+        Rule rule = change.table().policy.onConflict(column);
+        if (rule == Rule.RESTORE) {
+            forgiveness.reclaim(change, column);
+            return restored;
         }
-        return policy.onConflict(column) == Rule.RESTORE ? change.before().get(column) : current.get(column);
+        if (rule == Rule.PARK) {
+            step.conflicts.ofColumn(change, column, current, reason);
+        }
+        return leave(change, current, column);
+    }
+
+    private byte @Nullable [] leave(Change change, RowValues current, int column) throws SQLException {
+        history.leave(change, column);
+        forgiveness.forgiveColumn(change, column);
+        return current.get(column);
+    }
+
+    /** Someone else has written to a column to which the step added. Only a quantity goes back by that amount. */
+    private byte @Nullable [] takeBackDifference(Change change, RowValues current, int column) throws SQLException {
+        BigDecimal rest = withoutDifference(change, current, column);
+        BigDecimal now = current.number(column);
+        if (rest == null || now == null) {
+            String reason = "the step added to this column, which no longer holds a number";
+            return settle(change, current, column, reason, change.before().get(column));
+        }
+        String name = change.table() + "." + change.columnName(column);
+        if (isCheckedVersion(change, column)) {
+            forgiveness.learnt.remark("the version " + name + " went up and not back, since others had written the row");
+            return RowValues.form(now.add(BigDecimal.ONE));
+        }
+        KeyCounters.Role role = new KeyCounters(session, step).roleOf(change, current, column);
+        if (role == KeyCounters.Role.DOUBTFUL) {
+            String reason = "the column may hand out keys, and others have drawn from it since; if it is a quantity,"
+                    + " set saga.rule." + change.table().table.name().name() + "." + change.columnName(column)
+                    + "=counter";
+            return settle(change, current, column, reason, RowValues.form(rest));
+        }
+        if (role == KeyCounters.Role.KEY_COUNTER) {
+            forgiveness.announce(Fact.HANDED_OUT, change, column);
+            forgiveness.learnt.remark("the counter " + name + " was left as it is, since others' rows have later keys from it");
+            return current.get(column);
+        }
+        return RowValues.form(rest);
+    }
+
+    /** A quantity too can be compared before 1 is added to it, so the name has a say. */
+    private boolean isCheckedVersion(Change change, int position) {
+        UndoTable table = change.table();
+        Column column = table.column(position);
+        CounterIdioms idioms = step.surroundings.idioms();
+        String name = table.table.name().name();
+        return !table.policy.isDeclaredQuantity(position)
+                && (ColumnNames.isVersion(column)
+                        ? idioms.isChecked(name, column.name())
+                        : idioms.isGuard(name, column.name())
+                                && !ColumnNames.isQuantity(column)
+                                && !ColumnNames.isSequence(column));
     }
 
     /** Whether the column is back where the step found it, or the step itself had put it back there. */
     private boolean needsNoUndoing(Change change, RowValues current, int column) throws SQLException {
-        // The compensation's own cascades and triggers lead a column back through the states that it passed.
-        UndoTable table = change.table();
-        if (current.same(change.before(), column) && (table.hasTriggers() || table.structural.contains(column))) {
+        // The compensation's own triggers lead a column back through the states that it passed.
+        if (current.same(change.before(), column) && change.table().hasTriggers() && !history.isOnlyChange(change)) {
             return true;
         }
         RowValues original = history.original(change, column);
-        boolean back = original != null && (original.same(current, column) || original.same(change.after(), column));
-        if (back) {
+        if (original != null && original.same(change.after(), column)) {
             history.leave(change, column);
+            return true;
+        }
+        boolean back = original == null
+                ? current.same(change.before(), column) && change.table().structural.contains(column)
+                : original.same(current, column);
+        if (back) {
+            leave(change, current, column);
         }
         return back;
     }

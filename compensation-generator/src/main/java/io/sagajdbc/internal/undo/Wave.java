@@ -26,7 +26,7 @@ final class Wave {
             HashCounts otherSpellings = new Referrers(session, step, writes, links).check();
             boolean doubtful = apply(writes, links, otherSpellings);
             if (!step.conflicts.isFull()) {
-                new Verifier(session, step).verify(writes, doubtful || session.triggersUnknown);
+                new Verifier(session, step).verify(writes, doubtful);
             }
         }
     }

@@ -10,6 +10,7 @@ import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
+import io.sagajdbc.internal.sql.CounterIdioms;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import java.nio.ByteBuffer;
 import java.sql.Connection;
@@ -26,6 +27,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
+
 
 /** A step that is recorded by comparing a table before and after each statement, so that no capturer is involved. */
 final class RecordedStep implements AutoCloseable {
@@ -113,7 +115,7 @@ final class RecordedStep implements AutoCloseable {
         connection.setAutoCommit(false);
         try {
             List<Conflict> conflicts = compensator
-                    .undo(connection, changes, Rules.NONE, resolution, observed::add, limits)
+                    .undo(connection, changes, Rules.NONE, resolution, new Surroundings(0, new Memory(), CounterIdioms.NONE, new UsedNumbers(() -> List.of(changes)), visitor -> {}), observed::add, limits)
                     .conflicts();
             if (conflicts.isEmpty()) {
                 connection.commit();

@@ -74,7 +74,7 @@ class UndoLimitsTest {
     @OnEngines
     void aLockedRowIsNotWaitedForWhetherOrNotTheTableIsCached() throws SQLException {
         step.run("UPDATE t SET n = 5 WHERE id = 1");
-        step.limits = new UndoLimits(Integer.MAX_VALUE, false);
+        step.limits = new UndoLimits(Integer.MAX_VALUE, UndoLimits.Waiting.NEVER);
         bookkeeping().boundLockWaits(step.connection, Duration.ofSeconds(30));
         long start = System.nanoTime();
 
@@ -91,7 +91,7 @@ class UndoLimitsTest {
         step.run("INSERT INTO t VALUES (3, 0, 'mine'), (4, 0, 'mine'), (5, 0, 'mine')");
         step.run("UPDATE t SET n = n + 1", 1);
         step.run("DELETE FROM t");
-        step.limits = new UndoLimits(2, false);
+        step.limits = new UndoLimits(2, UndoLimits.Waiting.NEVER);
 
         assertThat(step.undo()).isEmpty();
         assertThat(step.observed)
@@ -109,7 +109,7 @@ class UndoLimitsTest {
                 "INSERT INTO pair VALUES (1, NULL), (2, 1)",
                 "UPDATE pair SET other = 2 WHERE id = 1");
         step.runAsOne("pair", "UPDATE pair SET other = NULL", "DELETE FROM pair");
-        step.limits = new UndoLimits(1, false);
+        step.limits = new UndoLimits(1, UndoLimits.Waiting.NEVER);
 
         assertThat(step.undo()).isEmpty();
         assertThat(db.rows("SELECT * FROM pair ORDER BY id")).containsExactly("1|2", "2|1");
@@ -139,7 +139,7 @@ class UndoLimitsTest {
 
         assertUndoFails(error ->
                 bookkeeping().isStatementTimeout(error) && !bookkeeping().isUnavailable(error));
-        step.limits = new UndoLimits(1, true);
+        step.limits = new UndoLimits(1, UndoLimits.Waiting.FOR_ONLY_ROW);
         assertThat(step.undo()).isEmpty();
         assertThat(db.rows("SELECT DISTINCT status FROM t")).containsExactly("new");
     }

@@ -4,6 +4,7 @@ import io.sagajdbc.internal.capture.Preflight;
 import io.sagajdbc.internal.change.StoredChanges;
 import io.sagajdbc.internal.connection.ConnectedDatabase;
 import io.sagajdbc.internal.connection.EngineConnection;
+import io.sagajdbc.internal.journal.Journal;
 import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.model.DeclaredCompensation;
 import io.sagajdbc.internal.model.LoggedEntry;
@@ -12,13 +13,17 @@ import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.internal.undo.Compensator;
 import io.sagajdbc.internal.undo.Conflict;
 import io.sagajdbc.internal.undo.InverseStatement;
+import io.sagajdbc.internal.undo.OtherSteps;
 import io.sagajdbc.internal.undo.Resolution;
 import io.sagajdbc.internal.undo.Rules;
+import io.sagajdbc.internal.undo.Surroundings;
 import io.sagajdbc.internal.undo.UndoLimits;
+import io.sagajdbc.internal.undo.UndoResult;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,12 +31,14 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
+
 /**
  * A dry run. It undoes entries for real, each on top of the last, in one transaction for each database, and rolls all
  * of it back when closed. It marks nothing and calls no handler.
  */
 public final class CompensationRehearsal implements AutoCloseable {
     private final Map<SagaRepository, EngineConnection> loans = new LinkedHashMap<>();
+    private final Map<String, SagaMemory> memories = new HashMap<>();
 
     /**
      * What undoing one entry would do.
@@ -60,7 +67,10 @@ public final class CompensationRehearsal implements AutoCloseable {
         List<Conflict> conflicts = List.of();
         if (failure == null && entry.parts() > 0) {
             Rules rules = EntryCompensator.rulesOf(saga, entry);
-            StoredChanges changes = repository.on(connection).entries().bodyOf(saga.run(), entry);
+            Journal journal = repository.on(connection);
+            SagaMemory memory = memories.computeIfAbsent(saga.run(), run -> new SagaMemory(run, true));
+            Surroundings surroundings = memory.surroundingsOf(repository, journal, entry, OtherSteps.NONE);
+            StoredChanges changes = journal.entries().bodyOf(saga.run(), entry);
             Compensator compensator = repository.database().compensator();
             Consumer<InverseStatement> observer = statement -> {
                 if (statements.size() < limit) {
@@ -68,17 +78,17 @@ public final class CompensationRehearsal implements AutoCloseable {
                 }
             };
             Savepoint before = connection.setSavepoint();
-            conflicts = compensator
-                    .undo(connection, changes, rules, resolution, observer, UndoLimits.NONE)
-                    .conflicts();
+            UndoResult undone =
+                    compensator.undo(connection, changes, rules, resolution, surroundings, observer, UndoLimits.NONE);
+            conflicts = undone.conflicts();
             if (!conflicts.isEmpty()) {
                 connection.rollback(before);
-                if (!compensator
-                        .undo(connection, changes, rules, Resolution.KEEP, null, UndoLimits.NONE)
-                        .conflicts()
-                        .isEmpty()) {
-                    connection.rollback(before);
-                }
+                undone = compensator.undo(connection, changes, rules, Resolution.KEEP, surroundings, null, UndoLimits.NONE);
+            }
+            if (undone.conflicts().isEmpty()) {
+                undone.learnt().parts().forEach(surroundings.memory()::load);
+            } else {
+                connection.rollback(before);
             }
             connection.releaseSavepoint(before);
         }

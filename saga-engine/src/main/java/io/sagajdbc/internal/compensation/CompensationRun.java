@@ -31,8 +31,9 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
+
 
 /**
  * Undoes a saga's entries, newest first: all of them once it is {@code COMPENSATING}, else those that its rollbacks
@@ -185,8 +186,11 @@ public final class CompensationRun {
         List<LoggedEntry> due = history.toUndo(isWhole());
         stepsCovered =
                 Math.max(stepsCovered, due.stream().filter(LoggedEntry::isStep).count());
-        PendingTransition finish = states.prepare(home, saga, new Transition.FinishCompensation(tried.cause()));
-        AtomicBoolean finished = new AtomicBoolean();
+        SagaMemory memory = new SagaMemory(saga.run(), history.hasUndone());
+        if (after == 0) {
+            memory.knowing(home, history);
+        }
+        AtomicReference<@Nullable PendingTransition> finished = new AtomicReference<>();
         EntryOutcome outcome = EntryOutcome.UNDONE;
         try (CompensationLoan loan =
                 new CompensationLoan(forCaller ? home.settings().patience() : BRIEFLY)) {
@@ -196,28 +200,42 @@ public final class CompensationRun {
                 observer.starting(entry, due.size() - i);
                 boolean isLast = isWhole() && i == due.size() - 1;
                 StateDetail.Choice choice = verdict != null && verdict.seq() == entry.seq() ? verdict.choice() : null;
-                outcome =
-                        undo(history, entry, choice, loan, journal -> finished.set(isLast && finish.writeIn(journal)));
+                outcome = undo(history, entry, choice, loan, memory, journal -> {
+                    memory.recordRemarks(journal);
+                    PendingTransition end = isLast ? finish(memory.reasonAfter(tried.cause(), journal)) : null;
+                    finished.set(end != null && end.writeIn(journal) ? end : null);
+                });
                 if (outcome.equals(EntryOutcome.UNDONE)) {
                     compensations.environment().pass(FaultPoint.AFTER_COMPENSATION_COMMIT);
                 }
             }
         } catch (SQLException e) {
-            if (finished.get()) {
-                states.doubt(finish);
-            }
+            Optional.ofNullable(finished.get()).ifPresent(states::doubt);
             throw e;
         }
+        PendingTransition ridden = finished.get();
         if (!outcome.equals(EntryOutcome.UNDONE)) {
             return respondTo(outcome);
-        } else if (finished.get()) {
-            states.confirm(finish);
-        } else if (isWhole() && !states.apply(finish).isApplied()) {
+        } else if (ridden != null) {
+            states.confirm(ridden);
+        } else if (isWhole() && !finishAlone(memory)) {
             return AGAIN;
         } else if (!isWhole() && saga.needs() != null) {
             home.call(journal -> journal.headers().ask(saga, null));
         }
         return Optional.of(CompensationOutcome.DONE);
+    }
+
+    private PendingTransition finish(@Nullable String reason) throws SQLException {
+        return states.prepare(home, saga, new Transition.FinishCompensation(reason));
+    }
+
+    private boolean finishAlone(SagaMemory memory) throws SQLException {
+        String reason = memory.mayHaveRemarks()
+                ? home.call(journal -> Optional.ofNullable(memory.reasonAfter(tried.cause(), journal)))
+                        .orElse(null)
+                : tried.cause();
+        return states.apply(finish(reason)).isApplied();
     }
 
     private void standAt(LoggedEntry entry) {
@@ -235,9 +253,10 @@ public final class CompensationRun {
             LoggedEntry entry,
             StateDetail.@Nullable Choice choice,
             CompensationLoan loan,
+            SagaMemory memory,
             SqlConsumer<Journal> rider)
             throws SQLException {
-        EntryCompensator compensator = new EntryCompensator(compensations, saga, tried, choice, observer);
+        EntryCompensator compensator = new EntryCompensator(compensations, saga, tried, choice, observer, memory, conflictMayClear != null && !lastTryAfterConflict);
 
         if (entry.content() instanceof JournalEntry.RemoteStep remote) {
             loan.close();

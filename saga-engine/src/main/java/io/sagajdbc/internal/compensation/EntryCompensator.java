@@ -22,8 +22,11 @@ import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.internal.undo.Conflict;
 import io.sagajdbc.internal.undo.InverseStatement;
 import io.sagajdbc.internal.undo.Resolution;
+import io.sagajdbc.internal.undo.RowLockedException;
 import io.sagajdbc.internal.undo.Rules;
+import io.sagajdbc.internal.undo.Surroundings;
 import io.sagajdbc.internal.undo.UndoLimits;
+import io.sagajdbc.internal.undo.UndoResult;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -32,8 +35,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
+
 
 /**
  * One try at undoing one entry, in one transaction of its own database, together with its mark. Declared SQL runs
@@ -50,14 +55,24 @@ final class EntryCompensator {
     private final RetryState tried;
     private final StateDetail.@Nullable Choice choice;
     private final UndoObserver observer;
+    private final SagaMemory memory;
+    private final boolean othersMayGoFirst;
 
-    /** Takes an operator's choice, if there is one for this entry. */
+    /**
+     * Takes an operator's choice, if there is one for this entry.
+     *
+     * @param othersMayGoFirst whether a conflict will be waited out while other sagas are compensated
+     */
     EntryCompensator(
             Compensations compensations,
             SagaHeader saga,
             RetryState tried,
             StateDetail.@Nullable Choice choice,
-            UndoObserver observer) {
+            UndoObserver observer,
+            SagaMemory memory,
+            boolean othersMayGoFirst) {
+        this.memory = memory;
+        this.othersMayGoFirst = othersMayGoFirst;
         this.compensations = compensations;
         this.saga = saga;
         this.tried = tried;
@@ -93,9 +108,18 @@ final class EntryCompensator {
             if (connection.isEmpty()) {
                 return new EntryOutcome.Busy("other compensations hold every connection; raise saga.pool");
             }
-            UndoLimits limits = new UndoLimits(
-                    STATEMENT_ROWS.get(Math.min(tried.timeouts(), STATEMENT_ROWS.size() - 1)), loan.waitsForLocks());
-            return new Transaction(repository, connection.get(), entry, result, limits).run(rider);
+            Function<UndoLimits.Waiting, Transaction> waiting = how -> new Transaction(
+                    repository,
+                    connection.get(),
+                    entry,
+                    result,
+                    new UndoLimits(STATEMENT_ROWS.get(Math.min(tried.timeouts(), STATEMENT_ROWS.size() - 1)), how));
+            try {
+                return waiting.apply(loan.waitsForLocks() ? UndoLimits.Waiting.FOR_ONLY_ROW : UndoLimits.Waiting.NEVER)
+                        .run(rider);
+            } catch (RowLockedException e) {
+                return waiting.apply(UndoLimits.Waiting.IN_ORDER).run(rider);
+            }
         } catch (SQLException e) {
             loan.close();
             return classify(database, e);
@@ -184,13 +208,13 @@ final class EntryCompensator {
                     connection -> {
                         Journal journal = repository.on(connection);
                         EntryOutcome outcome = EntryOutcome.UNDONE;
-                        if (journal.entries().markUndone(saga.run(), entry.seq())) {
+                        if (mark(journal)) {
                             loan.answeringWithin(EngineConnection.DATA_PATIENCE);
                             outcome = compensate(journal);
-                        } else if (journal.entries()
-                                .find(saga.run(), entry.seq())
-                                .isEmpty()) {
+                        } else if (journal.entries().find(saga.run(), entry.seq()).isEmpty()) {
                             LoggedEntry.damaged(entry.seq(), true, null).requireIntact();
+                        } else {
+                            memory.recall(repository, journal, entry.seq() - 1);
                         }
                         if (outcome.equals(EntryOutcome.UNDONE)) {
                             compensations.environment().pass(FaultPoint.BEFORE_COMPENSATION_COMMIT);
@@ -199,6 +223,14 @@ final class EntryCompensator {
                         return outcome;
                     },
                     EntryOutcome.UNDONE::equals);
+        }
+
+        private boolean mark(Journal journal) throws SQLException {
+            if (journal.entries().markUndoneUnlessTold(saga.run(), entry.seq())) {
+                return true;
+            }
+            memory.expectSome();
+            return journal.entries().markUndone(saga.run(), entry.seq());
         }
 
         private EntryOutcome compensate(Journal journal) throws SQLException {
@@ -241,11 +273,16 @@ final class EntryCompensator {
                         statement -> log.debug("{} is undone by: {}", saga.label(), Text.printable(statement.sql()));
             }
             StoredChanges changes = journal.entries().bodyOf(saga.run(), entry);
-            return repository
+            Surroundings surroundings = memory.surroundingsOf(
+                    repository, journal, entry, new OpenSteps(journal, saga.run(), entry, othersMayGoFirst));
+            UndoResult undone = repository
                     .database()
                     .compensator()
-                    .undo(journal.connection(), changes, rulesOf(saga, entry), resolution, statements, limits)
-                    .conflicts();
+                    .undo(journal.connection(), changes, rulesOf(saga, entry), resolution, surroundings, statements, limits);
+            if (undone.conflicts().isEmpty()) {
+                memory.store(journal, entry, undone.learnt());
+            }
+            return undone.conflicts();
         }
     }
 }

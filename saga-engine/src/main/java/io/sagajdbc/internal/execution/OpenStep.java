@@ -12,17 +12,21 @@ import io.sagajdbc.internal.model.StoredParameter;
 import io.sagajdbc.internal.model.Transition;
 import io.sagajdbc.internal.settings.Setting;
 import io.sagajdbc.internal.settings.Settings;
+import io.sagajdbc.internal.sql.CounterIdioms;
 import io.sagajdbc.internal.support.SqlAction;
 import io.sagajdbc.internal.support.Text;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+
 
 /** One local transaction in a saga, from its first write until it commits or rolls back. */
 public final class OpenStep {
@@ -32,6 +36,7 @@ public final class OpenStep {
     private final ChangeLog changes;
     private final List<Declaration> declarations = new ArrayList<>();
 
+    private final Set<String> idioms = new LinkedHashSet<>();
     private @Nullable SagaBinding binding;
     private @Nullable Scope scope;
 
@@ -80,6 +85,15 @@ public final class OpenStep {
 
     public ChangeLog changes() {
         return changes;
+    }
+
+    /** Keeps the words of {@link CounterIdioms} for the compensation. */
+    public void noteIdioms(List<String> words) {
+        for (String word : words) {
+            if (idioms.size() < CounterIdioms.LIMIT) {
+                idioms.add(word);
+            }
+        }
     }
 
     public boolean isEmpty() {
@@ -174,7 +188,8 @@ public final class OpenStep {
                 named.value(),
                 named.irrevocable(),
                 declarations.stream().map(Declaration::compensation).toList(),
-                rules.equals(execution.terms().ruleMap()) ? null : rules);
+                rules.equals(execution.terms().ruleMap()) ? null : rules,
+                idioms.isEmpty() ? null : List.copyOf(idioms));
     }
 
     StoredChanges body() {

@@ -19,7 +19,7 @@ import java.util.TreeMap;
 import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
 
-/** {@code saga_log}: a saga's entries. They are only added to, but for the mark that one is undone. */
+/** {@code saga_log}: a saga's entries. They are only added to, but for the marks that one is undone or has news. */
 public final class EntryTable {
     /** The body of an entry that has none. */
     public static final StoredChanges NO_BODY = body(new byte[0]);
@@ -28,9 +28,14 @@ public final class EntryTable {
     private static final String INSERT =
             "INSERT INTO {log} (run, seq, previous, crc, parts, kind, scope, note, content, created_at, part) ";
     private static final String VALUES = "?, ?, ?, ?, ?, ?, ?, ?, ?, {now}, ";
-    private static final String SELECT = "SELECT seq, kind, scope, note, parts,"
-            + " CASE WHEN OCTET_LENGTH(content) <= 2048 THEN content END, created_at, undone_at, previous, crc"
-            + " FROM {log} WHERE run = ? AND part = 0";
+    private static final String COLUMNS = "SELECT seq, kind, scope, note, parts,"
+            + " CASE WHEN OCTET_LENGTH(content) <= 2048 THEN content END, created_at, undone_at, previous, crc, run";
+    private static final String SELECT = COLUMNS + " FROM {log} WHERE run = ? AND part = 0";
+    private static final String MARK =
+            "UPDATE {log} SET undone_at = {now} WHERE run = ? AND seq = ? AND part = 0 AND undone_at IS NULL";
+
+    /** How the note of a step begins once another compensation has left news for it. */
+    private static final String TOLD = "{\"told\":true";
 
     /**
      * The kind of the row that stands where an entry was lost. Its checksum is wrong, so that every release parks at
@@ -206,13 +211,38 @@ public final class EntryTable {
                 EntryTable::read);
     }
 
+    /** Reads the steps of some sagas that have row changes and are not undone, each with its run. */
+    public List<Map.Entry<String, LoggedEntry>> standingSteps(List<String> runs) throws SQLException {
+        JournalSql select = JournalSql.of(COLUMNS + " FROM {log} WHERE run IN ")
+                .appendList(runs)
+                .append(" AND part = 0 AND kind = 'STEP' AND parts > 0 AND undone_at IS NULL");
+        return journal.query(select, row -> Map.entry(row.getString(11), read(row)));
+    }
+
     /** Marks an entry undone, and so locks it until the compensation commits. False if it already is undone. */
     public boolean markUndone(String run, long seq) throws SQLException {
-        return 1
-                == journal.update(JournalSql.of(
-                        "UPDATE {log} SET undone_at = {now} WHERE run = ? AND seq = ? AND part = 0 AND undone_at IS NULL",
-                        run,
-                        seq));
+        return 1 == journal.update(JournalSql.of(MARK, run, seq));
+    }
+
+    /** As {@link #markUndone}, but false too if there is news for the entry. So the usual abort need not ask. */
+    public boolean markUndoneUnlessTold(String run, long seq) throws SQLException {
+        return 1 == journal.update(JournalSql.of(MARK + " AND (note IS NULL OR note NOT LIKE ?)", run, seq, TOLD + "%"));
+    }
+
+    /** Locks a step, and marks that there is news for it. False if it has been undone. It fails if it is being. */
+    public boolean markTold(String run, long seq) throws SQLException {
+        JournalSql lock = JournalSql.of(SELECT + " AND seq = ? AND undone_at IS NULL FOR UPDATE NOWAIT", run, seq);
+        Optional<Map.Entry<LoggedEntry, String>> found =
+                journal.first(lock, row -> Map.entry(read(row), Objects.requireNonNullElse(row.getString(4), "{}")));
+        if (found.isPresent() && !found.get().getValue().startsWith(TOLD)) {
+            LoggedEntry step = found.get().getKey();
+            String fields = found.get().getValue().substring(1);
+            String note = TOLD + (fields.equals("}") ? "" : ",") + fields;
+            int crc = crc(seq, step.previous(), step.parts(), EntryCodec.kindOf(step.content()), step.scope(), note);
+            journal.update(JournalSql.of(
+                    "UPDATE {log} SET note = ?, crc = ? WHERE run = ? AND seq = ? AND part = 0", note, crc, run, seq));
+        }
+        return found.isPresent();
     }
 
     /** Takes back the mark of a remote step whose own database has lost its compensation. */

@@ -36,6 +36,10 @@ public final class Journal {
         return new EntryTable(this);
     }
 
+    public MemoryTable memories() {
+        return new MemoryTable(this);
+    }
+
     public LeaseTable leases() {
         return new LeaseTable(this);
     }

@@ -98,6 +98,18 @@ public final class SagaQueries {
                 journal.now() - lastChange);
     }
 
+    /** The unfinished sagas, and those from other databases, whose state is not known here, that wrote since a time. */
+    public List<String> runsWithOpenSteps(long since) throws SQLException {
+        return journal.query(
+                JournalSql.of("SELECT s.run FROM {state} s WHERE ")
+                        .append(SagaFilter.of(SagaFilter.OPEN).condition())
+                        .append(
+                                " UNION SELECT g.run FROM {guest} g WHERE EXISTS"
+                                        + " (SELECT 1 FROM {log} l WHERE l.run = g.run AND l.created_at >= ?)",
+                                since),
+                row -> row.getString(1));
+    }
+
     public List<OpenSagas> countOpen() throws SQLException {
         return journal.query(
                 JournalSql.of("SELECT s.state, COUNT(*), {now} - MIN(s.created_at) FROM {state} s WHERE ")

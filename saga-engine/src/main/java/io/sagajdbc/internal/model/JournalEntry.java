@@ -40,6 +40,7 @@ public sealed interface JournalEntry {
      * A committed local transaction, whose row changes are in the entry's body. It may carry a named step's result.
      *
      * @param rules the conflict rules, where they are not the saga's
+     * @param idioms what its statements showed of its counters, if anything
      */
     record Step(
             @Nullable String name,
@@ -47,7 +48,8 @@ public sealed interface JournalEntry {
             @Nullable String value,
             boolean irrevocable,
             List<DeclaredCompensation> compensations,
-            @Nullable Map<String, String> rules)
+            @Nullable Map<String, String> rules,
+            @Nullable List<String> idioms)
             implements JournalEntry {}
 
     /**

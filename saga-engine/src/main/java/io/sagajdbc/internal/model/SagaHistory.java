@@ -110,6 +110,10 @@ public final class SagaHistory {
         return due;
     }
 
+    public boolean hasUndone() {
+        return entries.stream().anyMatch(entry -> entry.undoneAt() != null);
+    }
+
     /** The entry that an abort undoes next, or 0 if there is none. */
     public long nextToUndo() {
         return toUndo(true).stream().mapToLong(LoggedEntry::seq).findFirst().orElse(0);

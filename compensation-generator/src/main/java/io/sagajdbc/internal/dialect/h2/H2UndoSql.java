@@ -19,6 +19,12 @@ final class H2UndoSql implements UndoSql {
         return CycleStyle.ONE_UPDATE;
     }
 
+    /** That is {@code DEFAULT ON NULL}. */
+    @Override
+    public boolean replacesNulls() {
+        return true;
+    }
+
     @Override
     public String rowAddress() {
         return "_ROWID_";

@@ -7,8 +7,10 @@ import io.sagajdbc.internal.schema.Column;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+
 
 final class MySqlUndoSql implements UndoSql {
     /** Truncated, no default, bad value, no partition, a trigger's SIGNAL, and a failed CHECK on MySQL and MariaDB. */
@@ -83,6 +85,17 @@ final class MySqlUndoSql implements UndoSql {
             return null;
         }
         return column.exactNumber() ? quotedColumn + " - " + quotedColumn : "LEFT(" + quotedColumn + ", 0)";
+    }
+
+    @Override
+    public Partitioning partitioning(Connection connection, TableName table) throws SQLException {
+        String keys = Queries.first(
+                connection,
+                "SELECT CONCAT_WS(' ', partition_expression, subpartition_expression) FROM information_schema.partitions"
+                        + " WHERE table_schema = ? AND table_name = ? LIMIT 1",
+                table.schema(),
+                table.name());
+        return new Partitioning(table, Objects.requireNonNullElse(keys, ""));
     }
 
     @Override

@@ -8,10 +8,13 @@ import io.sagajdbc.internal.execution.OpenStep;
 import io.sagajdbc.internal.execution.ScopeLocks;
 import io.sagajdbc.internal.journal.DatabaseHandle;
 import io.sagajdbc.internal.lock.LockPlanner;
+import io.sagajdbc.internal.sql.CounterIdioms;
+import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Selection;
 import io.sagajdbc.internal.sql.SqlStatement;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
+
 
 /** Runs one write through the capturer and into the open step, under saga locks if the saga takes them. */
 final class Writer {
@@ -64,6 +67,10 @@ final class Writer {
         Capturer ready = capturer();
         boolean hadWritten = !implicit && !step.isEmpty();
         try {
+            if (CounterIdioms.mayBeIn(invocation.sql())) {
+                ParsedWrite write = transaction.reader().write(invocation.sql(), invocation.prepared());
+                invocation.parameters().forEach(values -> step.noteIdioms(CounterIdioms.of(write, values::value)));
+            }
             return ready.write(invocation, sink);
         } catch (IncompleteCaptureException e) {
             transaction.abandon(e.reason(), hadWritten);

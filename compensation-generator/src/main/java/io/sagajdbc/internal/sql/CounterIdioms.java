@@ -1,0 +1,192 @@
+package io.sagajdbc.internal.sql;
+
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the statements of a step showed about its counters, which row images cannot show. Each idiom is a word, a space
+ * and {@code table.column} in lower case, and is stored in that form:
+ *
+ * <ul>
+ *   <li>{@code checked}: an update added 1 to the column on the condition that it had a certain value.
+ *   <li>{@code guard}: the same, in an update that also set other columns.
+ *   <li>{@code sum}: an upsert would have added to the column the value that it inserts there.
+ *   <li>{@code sum=5}: an upsert would have added this amount.
+ *   <li>{@code set}: an upsert that adds to another column would have set this one.
+ * </ul>
+ */
+public record CounterIdioms(Set<String> words) {
+    public static final CounterIdioms NONE = new CounterIdioms(Set.of());
+
+    /** The most idioms that a step keeps. Without its idiom, a row that an upsert inserted is like any other. */
+    public static final int LIMIT = 500;
+
+    private static final Pattern UPDATE = Pattern.compile("UPDATE", Pattern.CASE_INSENSITIVE | Pattern.LITERAL);
+    private static final int MAX_DIGITS = 100;
+
+    /** Whether a statement is worth parsing for {@link #of}. */
+    public static boolean mayBeIn(String sql) {
+        return (sql.indexOf('+') >= 0 || sql.indexOf('-') >= 0) && UPDATE.matcher(sql).find();
+    }
+
+    /**
+     * Finds the idioms of one execution.
+     *
+     * @param parameters gives the value that is bound to a parameter, from 1
+     */
+    public static List<String> of(ParsedWrite write, IntFunction<@Nullable Object> parameters) {
+        List<String> words = new ArrayList<>();
+        if (write instanceof ParsedWrite.Update update) {
+            findVersions(update, words);
+        } else if (write instanceof ParsedWrite.Insert insert && insert.upsert() != null) {
+            findSums(write, insert.upsert().assignments(), parameters, words);
+        } else if (write instanceof ParsedWrite.Merge merge && merge.has(ParsedWrite.Branch.Action.INSERT)) {
+            findSums(write, merge.assignments(), parameters, words);
+        }
+        return words;
+    }
+
+    /** Whether an update added 1 to a column that it had compared. */
+    public boolean isChecked(String table, String column) {
+        return has("checked", table, column) || isGuard(table, column);
+    }
+
+    /** Whether such an update also set other columns. */
+    public boolean isGuard(String table, String column) {
+        return has("guard", table, column);
+    }
+
+    /** Whether an upsert that inserted this amount would have added the same to a row that was there. */
+    public boolean isSum(String table, String column, BigDecimal inserted) {
+        return has("sum", table, column) || has("sum=" + spell(inserted), table, column);
+    }
+
+    /** Whether such an upsert would have set a column. */
+    public boolean isSetBesideSum(String table, String column) {
+        return has("set", table, column);
+    }
+
+    private boolean has(String word, String table, String column) {
+        return !words.isEmpty() && words.contains(idiom(word, table, column));
+    }
+
+    private static String idiom(String word, String table, String column) {
+        return word + " " + (table + "." + column).toLowerCase(Locale.ROOT);
+    }
+
+    private static String idiom(String word, TableReference table, Assignment assignment) {
+        return idiom(word, table.name().last().text(), assignment.column().text());
+    }
+
+    private static String spell(BigDecimal amount) {
+        return amount.stripTrailingZeros().toString();
+    }
+
+    private static void findVersions(ParsedWrite.Update update, List<String> words) {
+        Tokens tokens = update.tokens();
+        for (Assignment assignment : update.assignments()) {
+            Span addend = addend(tokens, assignment);
+            if (addend.size() == 1
+                    && tokens.is(addend.from(), "1")
+                    && !tokens.is(addend.from() - 1, "-")
+                    && compares(tokens, update.filter().where(), assignment.column())) {
+                String word = update.assignments().size() > 1 ? "guard" : "checked";
+                update.tables().stream()
+                        .filter(table -> assignment.table() == null || assignment.table().resembles(table.label()))
+                        .forEach(table -> words.add(idiom(word, table, assignment)));
+            }
+        }
+    }
+
+    private static boolean compares(Tokens tokens, Span where, Identifier column) {
+        for (int index = where.from(); index < where.to(); index++) {
+            if (tokens.is(index, "=")
+                    && !tokens.isAny(index - 1, "<", ">", "!")
+                    && (names(tokens, index - 1, column)
+                            || (tokens.isName(index + 1)
+                                    && names(tokens, QualifiedName.end(tokens, index + 1) - 1, column)))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static boolean names(Tokens tokens, int index, Identifier column) {
+        return tokens.isName(index) && tokens.identifier(index).resembles(column);
+    }
+
+    private static void findSums(
+            ParsedWrite write, List<Assignment> assignments, IntFunction<@Nullable Object> parameters, List<String> words) {
+        if (assignments.stream().noneMatch(Assignment::increment)) {
+            return;
+        }
+        for (Assignment assignment : assignments) {
+            String word = assignment.increment() ? sum(write, assignment, parameters) : "set";
+            if (word != null) {
+                words.add(idiom(word, write.table(), assignment));
+            }
+        }
+    }
+
+    private static @Nullable String sum(
+            ParsedWrite write, Assignment assignment, IntFunction<@Nullable Object> parameters) {
+        Tokens tokens = write.tokens();
+        Span addend = addend(tokens, assignment);
+        if (addend.isEmpty()) {
+            return null;
+        }
+        boolean subtracts = tokens.is(addend.from() - 1, "-");
+        if (addend.size() > 1 || tokens.isName(addend.from())) {
+            return !subtracts && isInsertedValue(write, addend, assignment.column()) ? "sum" : null;
+        }
+        Object value = tokens.kind(addend.from()) == TokenKind.PARAMETER
+                ? parameters.apply(tokens.parameterNumber(addend.from()))
+                : tokens.text(addend);
+        String text = value instanceof Number || value instanceof String ? value.toString() : "";
+        try {
+            BigDecimal amount = new BigDecimal(text.length() > MAX_DIGITS ? "" : text);
+            return "sum=" + spell(subtracts ? amount.negate() : amount);
+        } catch (NumberFormatException noNumber) {
+            return null;
+        }
+    }
+
+    /** Recognises {@code VALUES(n)}, {@code excluded.n}, and in a MERGE a value that its INSERT names too. */
+    private static boolean isInsertedValue(ParsedWrite write, Span addend, Identifier column) {
+        Tokens tokens = write.tokens();
+        if (write instanceof ParsedWrite.Merge merge) {
+            return merge.branches().stream()
+                    .filter(branch -> branch.action() == ParsedWrite.Branch.Action.INSERT)
+                    .flatMap(branch -> tokens.split(tokens.inside(tokens.find(branch.body(), "VALUES") + 1)).stream())
+                    .anyMatch(value -> tokens.text(value).equalsIgnoreCase(tokens.text(addend)));
+        }
+        return addend.size() == 4
+                ? tokens.isAny(addend.from(), "VALUES", "VALUE") && names(tokens, addend.from() + 2, column)
+                : addend.size() == 3 && tokens.is(addend.from() + 1, ".") && names(tokens, addend.from() + 2, column);
+    }
+
+    /** Returns x of {@code n + x}, {@code n - x} or {@code x + n}, and nothing for any other assignment. */
+    private static Span addend(Tokens tokens, Assignment assignment) {
+        Span value = assignment.value();
+        while (assignment.increment() && tokens.is(value.from(), "(") && tokens.next(value.from()) == value.to()) {
+            value = tokens.inside(value.from());
+        }
+        int operator = Math.min(tokens.find(value, "+"), tokens.find(value, "-"));
+        if (!assignment.increment() || operator == value.to()) {
+            return Span.NONE;
+        }
+        Span left = new Span(value.from(), operator);
+        Span right = new Span(operator + 1, value.to());
+        boolean leftIsOther = tokens.isAny(left.from(), "VALUES", "VALUE")
+                || tokens.text(left.from()).equalsIgnoreCase("excluded")
+                || IntStream.range(left.from(), left.to()).noneMatch(index -> names(tokens, index, assignment.column()));
+        return leftIsOther ? left : right;
+    }
+}

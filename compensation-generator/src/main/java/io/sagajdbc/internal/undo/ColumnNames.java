@@ -1,0 +1,51 @@
+package io.sagajdbc.internal.undo;
+
+import io.sagajdbc.internal.schema.Column;
+import java.util.Locale;
+import java.util.regex.Pattern;
+
+/** Guesses from a column's name what it is for. Letter case and separators do not matter. */
+final class ColumnNames {
+    private static final Pattern TEMPORAL =
+            Pattern.compile("(date|datetime|timestamp)\\b(?!.*(\\[|array)).*", Pattern.CASE_INSENSITIVE);
+    private static final Pattern STAMP = Pattern.compile("mtime|(row|record|sys|gmt|db)?(date|time|ts|dt|when)?(last)?"
+            + "(updated?|upd|modified|modify|modification|mod|changed?|edited|edit|touched|write)"
+            + "(at|on|date|time|stamp|ts|dt|utc|gmt|when)*");
+    private static final Pattern SEQUENCE =
+            Pattern.compile("next|.*(next|last).*(id|no|nr|num|number|val|value|key|seq|serial)");
+    private static final Pattern VERSION =
+            Pattern.compile(".*(version|revision|etag|generation|epoch|optlock).*|(row|lock)?(v|ver|vsn|rev|lock)");
+    private static final Pattern QUANTITY = Pattern.compile("(?!.*(change|update|edit|mod)count)"
+            + "(.*(count|cnt|qty|quantity|total|amount|balance|stock|sum|score|size|reserved|booked|sold|used|[^su]s)"
+            + "|(num|count|qty|total).{3,})");
+
+    private ColumnNames() {}
+
+    /** Whether a column tells when its row was last changed, as {@code updated_at} does and {@code paid_at} does not. */
+    static boolean isLastChanged(Column column) {
+        return TEMPORAL.matcher(column.type()).matches() && matches(STAMP, column);
+    }
+
+    static boolean isTemporal(Column column) {
+        return TEMPORAL.matcher(column.type()).matches();
+    }
+
+    /** As {@code next_order_id} and {@code last_no} are. */
+    static boolean isSequence(Column column) {
+        return matches(SEQUENCE, column);
+    }
+
+    static boolean isVersion(Column column) {
+        return matches(VERSION, column);
+    }
+
+    /** As {@code stock}, {@code line_count} and {@code likes} are. */
+    static boolean isQuantity(Column column) {
+        return matches(QUANTITY, column) && !isSequence(column) && !isVersion(column);
+    }
+
+    private static boolean matches(Pattern pattern, Column column) {
+        return pattern.matcher(column.name().toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]", ""))
+                .matches();
+    }
+}

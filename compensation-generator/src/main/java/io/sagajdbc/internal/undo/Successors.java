@@ -1,0 +1,216 @@
+package io.sagajdbc.internal.undo;
+
+import io.sagajdbc.internal.change.ChangeReader;
+import io.sagajdbc.internal.change.DamagedChangesException;
+import io.sagajdbc.internal.change.RowChange;
+import io.sagajdbc.internal.change.StoredChanges;
+import io.sagajdbc.internal.change.TableShape;
+import java.sql.SQLException;
+import java.sql.SQLTransactionRollbackException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+
+/**
+ * Finds out whether a write that was passed over came from a step that may itself be undone. That step recorded our
+ * write as the state to go back to, so its compensation would bring our write back. It is therefore told to go back
+ * to the state from before our write. Where it is not certain which change followed ours, each that may have is told to
+ * park.
+ */
+final class Successors {
+    /** In place of a column, for a row that was deleted. */
+    private static final int ROW = -1;
+
+    private final UndoSession session;
+    private final UndoStep step;
+    private final OtherSteps others;
+    private final Forgiveness forgiveness;
+
+    /** The numbers of the changes that were passed over, by {@link #place}. */
+    private final HashCounts forgiven = new HashCounts();
+
+    private final HashCounts rows = new HashCounts();
+    private final Map<Long, List<Candidate>> candidates = new HashMap<>();
+    private final Map<OtherSteps.Step, Memory> news = new LinkedHashMap<>();
+    private boolean indexed;
+
+    /**
+     * A change of another step that found what ours left.
+     *
+     * @param certain whether it found exactly that
+     */
+    private record Candidate(OtherSteps.Step step, int number, boolean certain) {
+        long subject() {
+            return Fact.change(step.id(), number);
+        }
+    }
+
+    private interface Visitor {
+        void visit(Change change, int column) throws SQLException;
+    }
+
+    Successors(UndoSession session, UndoStep step) {
+        this.session = session;
+        this.step = step;
+        this.others = step.surroundings.others();
+        this.forgiveness = step.forgiveness;
+    }
+
+    /** Runs once the whole step has been undone without a conflict, and may report one. */
+    void tell() throws SQLException {
+        if (forgiveness.overwritten.isEmpty() && forgiveness.deleted.isEmpty() && forgiveness.announced.isEmpty()) {
+            return;
+        }
+        others.forEach(this::search);
+        confirmDeletions();
+        forEachForgiven(this::settle);
+        if (step.conflicts.isEmpty()) {
+            for (Map.Entry<OtherSteps.Step, Memory> each : news.entrySet()) {
+                each.getKey().tell(each.getValue());
+            }
+        }
+    }
+
+    private void forEachForgiven(Visitor visitor) throws SQLException {
+        Map<Integer, BitSet> all = new TreeMap<>(forgiveness.overwritten);
+        all.put(ROW, forgiveness.deleted);
+        for (Map.Entry<Integer, BitSet> column : all.entrySet()) {
+            for (int number : column.getValue().stream().toArray()) {
+                visitor.visit(step.change(number), column.getKey());
+            }
+        }
+    }
+
+    private static long place(long row, int column) {
+        return HashCounts.hash(row, column);
+    }
+
+    private void search(OtherSteps.Step other, StoredChanges changes) throws SQLException {
+        if (!indexed) {
+            indexed = true;
+            forEachForgiven((change, column) -> {
+                forgiven.putIndex(place(change.rowAfter(), column), change.number());
+                rows.increment(change.rowAfter());
+            });
+        }
+        Map<TableShape, Mapping> mappings = new IdentityHashMap<>();
+        try {
+            ChangeReader reader = new ChangeReader(changes);
+            int number = 0;
+            for (RowChange recorded = reader.next(); recorded != null; recorded = reader.next(), number++) {
+                UndoTable table = step.table(recorded.table().name());
+                if (table != null && recorded.before() != null) {
+                    Mapping mapping = mappings.computeIfAbsent(recorded.table(), shape -> new Mapping(table, shape));
+                    if (mapping.isKeyIntact()) {
+                        compare(other, mapping.map(number, recorded));
+                    }
+                }
+            }
+        } catch (DamagedChangesException unreadable) {
+            // That step parks before it writes anything.
+        }
+    }
+
+    private void compare(OtherSteps.Step other, Change theirs) throws SQLException {
+        long row = theirs.rowBefore();
+        forgiveness.announced.getOrDefault(row, Set.of()).forEach(fact -> newsFor(other).add(fact));
+        if (rows.get(row) == 0 || other.memory().holds(Fact.MOOT.of(Fact.change(other.id(), theirs.number())))) {
+            return;
+        }
+        theirs.applyReplacements(other.id(), other.memory());
+        boolean deletes = theirs.kind() == Kind.INSERT;
+        int insert = forgiven.index(place(row, ROW));
+        if (insert >= 0 && (deletes || row != theirs.rowAfter())) {
+            Change ours = step.change(insert);
+            boolean same = deletes && ours.after().same(theirs.before(), ours.mapping().telling());
+            propose(place(row, ROW), new Candidate(other, theirs.number(), same));
+        }
+        for (int column : deletes ? theirs.mapping().recorded : theirs.changed()) {
+            int update = forgiven.index(place(row, column));
+            if (update < 0) {
+                continue;
+            }
+            Change ours = step.change(update);
+            if (theirs.before().same(ours.after(), column)) {
+                propose(place(row, column), new Candidate(other, theirs.number(), true));
+            } else if (!deletes && other.isEarlier() && theirs.after().same(ours.before(), column)) {
+                newsFor(other).add(Fact.OVERWRITTEN.of(row, theirs.columnName(column)));
+            }
+        }
+    }
+
+    private void propose(long place, Candidate candidate) {
+        candidates.computeIfAbsent(place, unused -> new ArrayList<>()).add(candidate);
+    }
+
+    private Memory newsFor(OtherSteps.Step other) {
+        return news.computeIfAbsent(other, unused -> new Memory());
+    }
+
+    /** A row that is gone cannot be locked, and the step that deleted it may have been undone during the search. */
+    private void confirmDeletions() throws SQLException {
+        Map<Mapping, Chunk<Change>> chunks = new LinkedHashMap<>();
+        for (int number : step.hasTriggers() ? new int[0] : forgiveness.deleted.stream().toArray()) {
+            Change change = step.change(number);
+            if (!change.mapping().key.isEmpty() && !forgiveness.isRetaken(change.rowAfter())) {
+                chunks.computeIfAbsent(
+                                change.mapping(), each -> new Chunk<>(each.table, session.limits, this::confirmGone))
+                        .add(change, change.bytes());
+            }
+        }
+        for (Chunk<Change> chunk : chunks.values()) {
+            chunk.flush();
+        }
+    }
+
+    private void confirmGone(List<Change> changes) throws SQLException {
+        Mapping mapping = changes.get(0).mapping();
+        List<RowValues> images = changes.stream().map(Change::after).toList();
+        if (new CurrentRowReader(session)
+                .byKey(mapping.table, mapping.key, images, List.of()).stream().anyMatch(Optional::isPresent)) {
+            throw new SQLTransactionRollbackException(
+                    "A row of " + mapping.table + " came back while its insert was being undone", "40001");
+        }
+    }
+
+    private void settle(Change ours, int column) throws SQLException {
+        List<Candidate> all = candidates.getOrDefault(place(ours.rowAfter(), column), List.of());
+        List<Candidate> later = all.stream().filter(each -> !each.step().isEarlier()).toList();
+        List<Candidate> found = later.isEmpty() && (column == ROW || all.size() == 1) ? all : later;
+        boolean stamp = column != ROW && ours.table().policy.isStamp(column);
+        if (found.isEmpty()) {
+            forgiveness.learnt.add(
+                    column == ROW
+                            ? Forgiveness.deletedAs(ours.mapping(), ours.after())
+                            : Forgiveness.overwrittenAs(ours, column, ours.after()));
+        } else if (others.mayGoFirst() && !stamp) {
+            step.conflicts.ofRow(ours, "another saga that is still open has written over the row");
+        } else if (column == ROW) {
+            Fact fact = found.size() == 1 && found.get(0).certain() ? Fact.MOOT : Fact.DISPUTED;
+            found.forEach(each -> newsFor(each.step()).add(fact.of(each.subject())));
+        } else {
+            handOver(ours, column, found, stamp);
+        }
+    }
+
+    private void handOver(Change ours, int column, List<Candidate> found, boolean stamp) throws SQLException {
+        RowValues original = step.history.original(ours, column);
+        byte[] value = (original == null ? ours.before() : original).get(column);
+        boolean certain = (stamp || found.size() == 1) && (value == null || value.length <= Memory.MAX_VALUE);
+        for (Candidate each : found) {
+            if (certain) {
+                newsFor(each.step()).replace(Fact.REPLACED.of(each.subject(), ours.columnName(column)), value);
+            } else {
+                newsFor(each.step()).add(Fact.DISPUTED.of(each.subject()));
+            }
+        }
+        forgiveness.noteColumn(Fact.SUCCEEDED, ours, column);
+    }
+}

@@ -1,0 +1,14 @@
+package io.sagajdbc.internal.undo;
+
+import io.sagajdbc.internal.sql.CounterIdioms;
+
+
+/**
+ * What a compensation knows beyond its step's changes.
+ *
+ * @param step tells the step from the others that share its memory
+ * @param memory what earlier compensations have learnt; it is only read
+ * @param idioms what the step's statements showed of its counters
+ * @param numbers the numbers that this step and its siblings used
+ */
+public record Surroundings(long step, Memory memory, CounterIdioms idioms, UsedNumbers numbers, OtherSteps others) {}

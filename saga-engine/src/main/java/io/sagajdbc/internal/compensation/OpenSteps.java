@@ -1,0 +1,101 @@
+package io.sagajdbc.internal.compensation;
+
+import io.sagajdbc.internal.journal.Journal;
+import io.sagajdbc.internal.model.DamagedJournalException;
+import io.sagajdbc.internal.model.LoggedEntry;
+import io.sagajdbc.internal.support.EngineLog;
+import io.sagajdbc.internal.support.Text;
+import io.sagajdbc.internal.undo.Memory;
+import io.sagajdbc.internal.undo.OtherSteps;
+import java.sql.SQLException;
+import java.sql.SQLTransactionRollbackException;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The steps in one database that may yet be undone, as one entry's compensation sees them: those of every unfinished
+ * saga, and the later ones of its own saga, which a rollback of a branch leaves standing.
+ */
+final class OpenSteps implements OtherSteps {
+    private static final int SAGAS_AT_ONCE = 50;
+
+    private final Journal journal;
+    private final String run;
+    private final LoggedEntry entry;
+    private final boolean mayGoFirst;
+
+    OpenSteps(Journal journal, String run, LoggedEntry entry, boolean mayGoFirst) {
+        this.journal = journal;
+        this.run = run;
+        this.entry = entry;
+        this.mayGoFirst = mayGoFirst;
+    }
+
+    @Override
+    public boolean mayGoFirst() {
+        return mayGoFirst;
+    }
+
+    @Override
+    public void forEach(Visitor visitor) throws SQLException {
+        List<String> runs = journal.queries().runsWithOpenSteps(entry.createdAt());
+        for (int start = 0; start < runs.size(); start += SAGAS_AT_ONCE) {
+            List<String> some = runs.subList(start, Math.min(runs.size(), start + SAGAS_AT_ONCE));
+            for (Map.Entry<String, LoggedEntry> step : journal.entries().standingSteps(some)) {
+                if (!step.getKey().equals(run) || step.getValue().seq() > entry.seq()) {
+                    visit(visitor, step.getKey(), step.getValue());
+                }
+            }
+        }
+    }
+
+    private void visit(Visitor visitor, String itsRun, LoggedEntry step) throws SQLException {
+        try {
+            boolean earlier = !itsRun.equals(run) && step.createdAt() < entry.createdAt();
+            visitor.visit(new Standing(itsRun, step.seq(), earlier), journal.entries().bodyOf(itsRun, step));
+        } catch (DamagedJournalException e) {
+            EngineLog.COMPENSATION.logger().debug("Another saga's step cannot be read: {}", Text.describe(e));
+        }
+    }
+
+    private final class Standing implements Step {
+        private final String itsRun;
+        private final long seq;
+        private final boolean earlier;
+        private @Nullable Memory memory;
+
+        Standing(String itsRun, long seq, boolean earlier) {
+            this.itsRun = itsRun;
+            this.seq = seq;
+            this.earlier = earlier;
+        }
+
+        @Override
+        public long id() {
+            return seq;
+        }
+
+        @Override
+        public boolean isEarlier() {
+            return earlier;
+        }
+
+        @Override
+        public Memory memory() throws SQLException {
+            if (memory == null) {
+                memory = new Memory();
+                journal.memories().load(itsRun, seq, seq, memory);
+            }
+            return memory;
+        }
+
+        @Override
+        public void tell(Memory news) throws SQLException {
+            if (!journal.entries().markTold(itsRun, seq)) {
+                throw new SQLTransactionRollbackException("Another saga's step was undone meanwhile", "40001");
+            }
+            journal.memories().addFor(itsRun, seq, news);
+        }
+    }
+}
