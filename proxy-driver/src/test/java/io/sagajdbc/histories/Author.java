@@ -49,7 +49,9 @@ final class Author {
             while (left-- > 0) {
                 List<Write> next = drawing && dice.oneIn(2)
                         ? List.of(writes.draw(referee.data()))
-                        : commuting || (!actor.name().equals("a") && dice.oneIn(4)) ? writes.commuting(actor, referee.data()) : writes.any(actor, referee.data());
+                        : commuting || (!actor.name().equals("a") && dice.oneIn(4))
+                                ? writes.commuting(actor, referee.data())
+                                : writes.any(actor, referee.data());
                 boolean together = !actor.equals(Actor.PLAIN) && dice.oneIn(2);
                 for (int i = 0; i < next.size(); i++) {
                     boolean followed = i + 1 < next.size() || next.get(i).kind() == Write.Kind.DRAW;

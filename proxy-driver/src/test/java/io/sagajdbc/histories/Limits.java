@@ -57,7 +57,8 @@ final class Limits {
 
     private void waiveCell(Change ours, Change theirs, Column column) {
         String name = column.name();
-        boolean weSummed = ours.summed().contains(name) || (column.role() == Role.COUNTER && ours.write().adds());
+        boolean weSummed = ours.summed().contains(name)
+                || (column.role() == Role.COUNTER && ours.write().adds());
         boolean weAssigned = ours.assigned().contains(name) && ours.alters(name);
         boolean theyAssigned = theirs.assigned().contains(name);
         if (weSummed && column.isNumbering() && theirs.summed().contains(name)) {
@@ -66,7 +67,10 @@ final class Limits {
         if (weSummed && theyAssigned) {
             waive(Limit.ASSIGNED_AFTER_SUM, theirs, name);
         }
-        if (weAssigned && theyAssigned && column.role() == Role.STAMP && !theirs.actor().lasts()) {
+        if (weAssigned
+                && theyAssigned
+                && column.role() == Role.STAMP
+                && !theirs.actor().lasts()) {
             waive(Limit.STAMP, theirs, name);
         }
         if (weAssigned && theirs.actor().lasts() && isOurLatest(ours, theirs, name)) {
@@ -89,8 +93,12 @@ final class Limits {
     private boolean addsBack(Change ours, Change theirs, String column) {
         BigDecimal value = after(ours).number(column);
         for (Change each : theirs.lineage().changes) {
-            if (each.actor().lasts() && each.isAfter(ours) && !each.isAfter(theirs) && each.summed().contains(column)) {
-                value = value.add(after(each).number(column)).subtract(before(each).number(column));
+            if (each.actor().lasts()
+                    && each.isAfter(ours)
+                    && !each.isAfter(theirs)
+                    && each.summed().contains(column)) {
+                value = value.add(after(each).number(column))
+                        .subtract(before(each).number(column));
             }
         }
         // If the saga deleted the row and inserted it again, the old value is in an earlier change.
@@ -106,7 +114,9 @@ final class Limits {
                 && theirs.actor().lasts()
                 && ours.lineage().table.readable().stream()
                         .filter(column -> column.role() != Role.STAMP)
-                        .allMatch(column -> after(theirs).get(column.name()).equals(after(ours).get(column.name())))) {
+                        .allMatch(column -> after(theirs)
+                                .get(column.name())
+                                .equals(after(ours).get(column.name())))) {
             theirs.lineage().waive(new Waiver(Limit.SAME_VALUE, theirs.turn(), Set.of(), true, false));
         }
     }
@@ -144,9 +154,11 @@ final class Limits {
         } else if (theirs.actor().lasts()
                 && table.identifies(before(theirs))
                 && table.address().stream()
-                        .anyMatch(column -> theirs.alters(column) && !(table.partitioned() && column.equals(Table.PART)))) {
+                        .anyMatch(column ->
+                                theirs.alters(column) && !(table.partitioned() && column.equals(Table.PART)))) {
             later.stream()
-                    .filter(each -> each.turn() == theirs.turn() && each.lineage().wasInsertedByAbortedSaga())
+                    .filter(each ->
+                            each.turn() == theirs.turn() && each.lineage().wasInsertedByAbortedSaga())
                     .forEach(each -> waiveRow(Limit.KEY_CHANGED, each.lineage()));
         }
     }
@@ -163,8 +175,10 @@ final class Limits {
     }
 
     private static void waiveRow(Limit limit, Lineage lineage) {
-        Set<String> columns = lineage.table.readable().stream().map(Column::name).collect(Collectors.toSet());
-        lineage.waive(new Waiver(limit, lineage.changes.get(lineage.changes.size() - 1).turn(), columns, true, true));
+        Set<String> columns =
+                lineage.table.readable().stream().map(Column::name).collect(Collectors.toSet());
+        lineage.waive(new Waiver(
+                limit, lineage.changes.get(lineage.changes.size() - 1).turn(), columns, true, true));
     }
 
     private static Row before(Change change) {

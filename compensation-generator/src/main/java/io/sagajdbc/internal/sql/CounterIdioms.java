@@ -33,7 +33,8 @@ public record CounterIdioms(Set<String> words) {
 
     /** Whether a statement is worth parsing for {@link #of}. */
     public static boolean mayBeIn(String sql) {
-        return (sql.indexOf('+') >= 0 || sql.indexOf('-') >= 0) && UPDATE.matcher(sql).find();
+        return (sql.indexOf('+') >= 0 || sql.indexOf('-') >= 0)
+                && UPDATE.matcher(sql).find();
     }
 
     /**
@@ -99,7 +100,8 @@ public record CounterIdioms(Set<String> words) {
                     && compares(tokens, update.filter().where(), assignment.column())) {
                 String word = update.assignments().size() > 1 ? "guard" : "checked";
                 update.tables().stream()
-                        .filter(table -> assignment.table() == null || assignment.table().resembles(table.label()))
+                        .filter(table ->
+                                assignment.table() == null || assignment.table().resembles(table.label()))
                         .forEach(table -> words.add(idiom(word, table, assignment)));
             }
         }
@@ -123,7 +125,10 @@ public record CounterIdioms(Set<String> words) {
     }
 
     private static void findSums(
-            ParsedWrite write, List<Assignment> assignments, IntFunction<@Nullable Object> parameters, List<String> words) {
+            ParsedWrite write,
+            List<Assignment> assignments,
+            IntFunction<@Nullable Object> parameters,
+            List<String> words) {
         if (assignments.stream().noneMatch(Assignment::increment)) {
             return;
         }
@@ -186,7 +191,8 @@ public record CounterIdioms(Set<String> words) {
         Span right = new Span(operator + 1, value.to());
         boolean leftIsOther = tokens.isAny(left.from(), "VALUES", "VALUE")
                 || tokens.text(left.from()).equalsIgnoreCase("excluded")
-                || IntStream.range(left.from(), left.to()).noneMatch(index -> names(tokens, index, assignment.column()));
+                || IntStream.range(left.from(), left.to())
+                        .noneMatch(index -> names(tokens, index, assignment.column()));
         return leftIsOther ? left : right;
     }
 }

@@ -48,7 +48,8 @@ record Change(
         if (memory.replacesAny()) {
             long subject = Fact.change(step, number);
             for (int column : mapping.recorded) {
-                before.set(column, memory.replacement(Fact.REPLACED.of(subject, columnName(column)), before.get(column)));
+                before.set(
+                        column, memory.replacement(Fact.REPLACED.of(subject, columnName(column)), before.get(column)));
             }
         }
     }

@@ -17,13 +17,17 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-
 /** Undoes steps on one database. Thread-safe. */
 public final class Compensator {
     private final Dialect dialect;
     private final TableDefinitionCache definitions = new TableDefinitionCache();
 
-    private record Request(IndexedChanges changes, List<TableName> tables, Rules rules, Resolution resolution, Surroundings surroundings) {}
+    private record Request(
+            IndexedChanges changes,
+            List<TableName> tables,
+            Rules rules,
+            Resolution resolution,
+            Surroundings surroundings) {}
 
     public Compensator(Dialect dialect) {
         this.dialect = dialect;
@@ -43,7 +47,10 @@ public final class Compensator {
             Connection connection,
             StoredChanges changes,
             Rules rules,
-            Resolution resolution, Surroundings surroundings, @Nullable Consumer<InverseStatement> observer, UndoLimits limits)
+            Resolution resolution,
+            Surroundings surroundings,
+            @Nullable Consumer<InverseStatement> observer,
+            UndoLimits limits)
             throws SQLException {
         try (IndexedChanges indexed = IndexedChanges.load(changes)) {
             List<TableName> names = indexed.shapes().stream()
@@ -156,7 +163,8 @@ public final class Compensator {
         TableDefinitionCache.Definition definition = definitions.current(session, name, true);
         return definition == null
                 ? null
-                : new UndoTable(dialect, definition.table(), new Policy(definition.table(), Rules.NONE, Resolution.BY_RULES));
+                : new UndoTable(
+                        dialect, definition.table(), new Policy(definition.table(), Rules.NONE, Resolution.BY_RULES));
     }
 
     private static void checkDeferred(UndoSession session, TableName table, Conflicts conflicts) throws SQLException {

@@ -21,7 +21,6 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-
 /** Locks rows and reads them as they are now. */
 final class CurrentRowReader {
     private static final int FILTER_COLUMNS = 4;
@@ -137,11 +136,17 @@ final class CurrentRowReader {
 
     /** As the other form, but an image without an exact match takes a row that has its values in fewer columns. */
     List<Optional<Found>> byContent(
-            UndoTable table, List<Integer> matched, List<Integer> fewer, List<RowValues> images, Collection<Integer> columns)
+            UndoTable table,
+            List<Integer> matched,
+            List<Integer> fewer,
+            List<RowValues> images,
+            Collection<Integer> columns)
             throws SQLException {
         List<Optional<Found>> rows = byContent(table, matched, images, columns);
-        List<Integer> missing =
-                IntStream.range(0, rows.size()).filter(i -> rows.get(i).isEmpty()).boxed().toList();
+        List<Integer> missing = IntStream.range(0, rows.size())
+                .filter(i -> rows.get(i).isEmpty())
+                .boxed()
+                .toList();
         if (!missing.isEmpty() && fewer.size() < matched.size()) {
             Iterator<Optional<Found>> close = byContent(
                             table, fewer, missing.stream().map(images::get).toList(), union(matched, columns))
@@ -189,7 +194,9 @@ final class CurrentRowReader {
 
     private Found read(UndoTable table, List<Integer> columns, ResultSet result) throws SQLException {
         return new Found(
-                table.read(result, 1, columns), hasAddress(table) ? result.getString(columns.size() + 1) : null, Verifier.watchesWholeRows(session, table));
+                table.read(result, 1, columns),
+                hasAddress(table) ? result.getString(columns.size() + 1) : null,
+                Verifier.watchesWholeRows(session, table));
     }
 
     private boolean hasAddress(UndoTable table) {

@@ -83,8 +83,7 @@ final class Forgiveness {
     }
 
     static long overwrittenAs(Change update, int column, RowValues value) {
-        return HashCounts.hash(
-                Fact.OVERWRITTEN_AS.of(update.rowAfter(), update.columnName(column)), value.get(column));
+        return HashCounts.hash(Fact.OVERWRITTEN_AS.of(update.rowAfter(), update.columnName(column)), value.get(column));
     }
 
     /** Has what is known of a row's columns follow it back to its old key. */

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-
 /** Decides about rows that the step inserted and that are still there: each goes, unless it has been edited. */
 final class InsertedRows {
     private final UndoSession session;
@@ -36,7 +35,10 @@ final class InsertedRows {
         UndoTable table = change.table();
         Map<Integer, String> edits = new LinkedHashMap<>();
         for (int column : table.stored) {
-            boolean matters = table.policy.onConflict(column) != Rule.RESTORE && counts(table, column);
+            boolean matters = table.policy.onConflict(column) != Rule.RESTORE
+                    && counts(table, column)
+                    // A trigger stamps the row when the step's later updates are undone.
+                    && !(table.policy.isStamp(column) && session.mayHaveTriggers(table));
             String edit = matters ? edit(change, found.row(), column) : null;
             if (edit != null) {
                 edits.put(column, edit);
@@ -62,7 +64,9 @@ final class InsertedRows {
             return Planner.retyped(mapping, column);
         }
         if (mapping.recorded.contains(column)) {
-            return current.same(change.after(), column) && !step.forgiveness.holds(Fact.OVERWRITTEN, change, column) ? null : "the row that the step inserted has been edited";
+            return current.same(change.after(), column) && !step.forgiveness.holds(Fact.OVERWRITTEN, change, column)
+                    ? null
+                    : "the row that the step inserted has been edited";
         }
         return mapping.table.column(column).identity() || current.same(initialValue(mapping.table, column), column)
                 ? null

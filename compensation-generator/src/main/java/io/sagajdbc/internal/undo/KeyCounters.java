@@ -43,7 +43,10 @@ final class KeyCounters {
         long before = whole(change.before(), column);
         long after = whole(change.after(), column);
         long now = whole(current, column);
-        if (before < 0 || after <= before || now <= after || change.table().policy.isDeclaredQuantity(column)) {
+        if (before < 0
+                || after <= before
+                || now <= after
+                || change.table().policy.isDeclaredQuantity(column)) {
             return Role.QUANTITY;
         }
         if (step.forgiveness.holds(Fact.HANDED_OUT, change, column)) {
@@ -77,7 +80,8 @@ final class KeyCounters {
             return false;
         }
         Mapping mapping = new Mapping(table, use.shape());
-        RowValues row = mapping.map(0, new RowChange(use.shape(), null, use.row(), new BitSet(0))).after();
+        RowValues row = mapping.map(0, new RowChange(use.shape(), null, use.row(), new BitSet(0)))
+                .after();
         int column = table.position(use.shape().columns().get(use.position()).name());
         if (column < 0 || !mayHoldDrawnNumber(table, column)) {
             return false;
@@ -93,7 +97,9 @@ final class KeyCounters {
                                     key,
                                     row,
                                     column,
-                                    LongStream.rangeClosed(last + 1, last + NUMBERS_AHEAD).boxed().toList()))) {
+                                    LongStream.rangeClosed(last + 1, last + NUMBERS_AHEAD)
+                                            .boxed()
+                                            .toList()))) {
                 return true;
             }
         }
@@ -111,9 +117,12 @@ final class KeyCounters {
 
     private List<Long> othersNumbers(UsedNumbers.Use use, long first, long last) throws SQLException {
         List<Long> numbers = new ArrayList<>();
-        for (long number = first; number <= last; number = number == first + SAMPLE ? Math.max(number + 1, last - SAMPLE) : number + 1) {
+        for (long number = first;
+                number <= last;
+                number = number == first + SAMPLE ? Math.max(number + 1, last - SAMPLE) : number + 1) {
             if (step.surroundings.numbers().of(number).stream()
-                    .noneMatch(own -> own.shape().name().equals(use.shape().name()) && own.position() == use.position())) {
+                    .noneMatch(
+                            own -> own.shape().name().equals(use.shape().name()) && own.position() == use.position())) {
                 numbers.add(number);
             }
         }
@@ -133,7 +142,8 @@ final class KeyCounters {
             return false;
         }
         AtomicBoolean found = new AtomicBoolean();
-        ParameterizedSql query = session.sql("SELECT 1 FROM " + table.sql() + " WHERE ").isAmong(table, key, keys);
+        ParameterizedSql query =
+                session.sql("SELECT 1 FROM " + table.sql() + " WHERE ").isAmong(table, key, keys);
         // A number may be too large for the column, which then holds no such key.
         session.attempt(true, () -> {
             session.query(query.add(" LIMIT 1"), any -> found.set(true));

@@ -10,7 +10,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-
 /** How the columns of recorded images lie in their table as it is now. */
 final class Mapping {
     final UndoTable table;
@@ -50,7 +49,9 @@ final class Mapping {
                 .filter(position -> position >= 0 && !table.column(position).computed())
                 .boxed()
                 .toList();
-        this.key = borrowsKey ? borrowed : shape.key().stream().map(column -> positions[column]).toList();
+        this.key = borrowsKey
+                ? borrowed
+                : shape.key().stream().map(column -> positions[column]).toList();
         for (int i = 0; i < positions.length; i++) {
             if (positions[i] >= 0
                     && !table.shape(positions[i]).equals(shape.columns().get(i))) {
@@ -85,13 +86,14 @@ final class Mapping {
         return row.hash(seed, key.isEmpty() || key.contains(-1) ? recorded : key);
     }
 
-    /** A row that has no NULL in some unique key is found by that, although its table has no key for all rows. */
-    private Mapping forRow(RowValues row) {
+    /** A row that keeps a unique key without NULL is found by that, although its table has no key for all rows. */
+    private Mapping forRow(RowValues row, RowValues other) {
         if (!key.isEmpty()) {
             return this;
         }
         for (List<Integer> unique : table.uniqueKeys) {
-            if (unique.stream().allMatch(column -> row.get(column) != null && !retyped(column))) {
+            if (row.same(other, unique)
+                    && unique.stream().allMatch(column -> row.get(column) != null && !retyped(column))) {
                 return borrowers.computeIfAbsent(unique, borrowed -> new Mapping(table, shape, borrowed));
             }
         }
@@ -131,7 +133,8 @@ final class Mapping {
                 dropped.add(shape.columns().get(i).name());
             }
         }
-        Mapping mapping = forRow(kind == Kind.INSERT ? mappedBefore : mappedAfter);
+        Mapping mapping =
+                forRow(before == null ? mappedAfter : mappedBefore, after == null ? mappedBefore : mappedAfter);
         return new Change(mapping, number, kind, mappedBefore, mappedAfter, increments, dropped);
     }
 }

@@ -30,13 +30,18 @@ final class MissingRows {
             last.add(step.change(step.conflicts.forgiveMissingRow(insert)));
         }
         List<Optional<String>> moves = step.movedRows(session)
-                .explain(changes.get(0).mapping(), last.stream().map(Change::after).toList());
+                .explain(
+                        changes.get(0).mapping(),
+                        last.stream().map(Change::after).toList());
         for (int i = 0; i < changes.size(); i++) {
             Change insert = changes.get(i);
             if (moves.get(i).isEmpty()) {
                 forgive(insert, last.get(i));
             } else if (insert.table().policy.onRowConflict() != Rule.KEEP) {
-                step.conflicts.ofRow(insert, "the row that the step inserted is not as it was left: " + moves.get(i).get());
+                step.conflicts.ofRow(
+                        insert,
+                        "the row that the step inserted is not as it was left: "
+                                + moves.get(i).get());
             }
         }
     }
@@ -44,7 +49,8 @@ final class MissingRows {
     /** A row that the step deleted and wrote again as it was stays deleted. */
     private void forgive(Change insert, Change last) throws SQLException {
         Change deletion = step.history.deletionBefore(insert);
-        if (deletion != null && deletion.before().same(last.after(), insert.mapping().telling())) {
+        if (deletion != null
+                && deletion.before().same(last.after(), insert.mapping().telling())) {
             step.history.passOver(deletion);
         } else {
             forgiveness.forgiveDeletion(last);

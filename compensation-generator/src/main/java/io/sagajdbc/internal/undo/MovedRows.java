@@ -78,7 +78,8 @@ final class MovedRows {
             boolean moves =
                     key.onUpdate() != ForeignKey.Action.RESTRICT || key.onDelete() == ForeignKey.Action.SET_DEFAULT;
             if (moves && !Collections.disjoint(reference, mapping.key)) {
-                List<String> parent = key.parentColumns().stream().map(session.dialect::quote).toList();
+                List<String> parent =
+                        key.parentColumns().stream().map(session.dialect::quote).toList();
                 traces.add(new Trace(
                         without(mapping.key, reference::contains),
                         (row, matches) -> 0
@@ -87,8 +88,10 @@ final class MovedRows {
                         "it may have followed its row of " + key.parent() + " to another key"));
             }
         }
-        List<Integer> numbered = without(mapping.key, column -> !table.column(column).identity());
-        IntPredicate routes = column -> partitioning.routesBy(table.shape(column).name());
+        List<Integer> numbered =
+                without(mapping.key, column -> !table.column(column).identity());
+        IntPredicate routes =
+                column -> partitioning.routesBy(table.shape(column).name());
         List<Integer> kept = numbered.isEmpty() ? without(mapping.key, routes) : numbered;
         if (!kept.isEmpty() && (kept.size() < mapping.key.size() || !whole.equals(table.sql()))) {
             // Where several rows share the rest of the key, that is no identity, and the content must agree too.

@@ -24,10 +24,13 @@ final class OrderedLocks {
             if (chunk != null && starts) {
                 chunk.flush();
             }
-            if (change == null || change.kind() == Kind.INSERT || !change.mapping().isKeyIntact()) {
+            if (change == null
+                    || change.kind() == Kind.INSERT
+                    || !change.mapping().isKeyIntact()) {
                 continue;
             }
-            if (chunk == null || (statements <= SEPARATE_STATEMENTS && !change.mapping().equals(current))) {
+            if (chunk == null
+                    || (statements <= SEPARATE_STATEMENTS && !change.mapping().equals(current))) {
                 if (chunk != null) {
                     chunk.flush();
                 }
@@ -42,8 +45,8 @@ final class OrderedLocks {
     }
 
     private static void lock(UndoSession session, UndoStep step, List<Change> changes) throws SQLException {
-        Map<Mapping, List<Change>> byMapping =
-                changes.stream().collect(Collectors.groupingBy(Change::mapping, LinkedHashMap::new, Collectors.toList()));
+        Map<Mapping, List<Change>> byMapping = changes.stream()
+                .collect(Collectors.groupingBy(Change::mapping, LinkedHashMap::new, Collectors.toList()));
         for (List<Change> alike : byMapping.values()) {
             Mapping mapping = alike.get(0).mapping();
             CurrentRowReader reader = new CurrentRowReader(session, step.keepsKeys(alike));

@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-
 /** Locks the rows of some changes, and decides what to write to each. */
 final class Planner {
     private final UndoSession session;
@@ -85,7 +84,10 @@ final class Planner {
             int column = mapping.key.get(i);
             if (column < 0 || (mapping.retyped(column) && policy.onRowConflict() != Rule.RESTORE)) {
                 if (policy.onRowConflict() != Rule.KEEP) {
-                    String name = mapping.shape.columns().get(mapping.shape.key().get(i)).name();
+                    String name = mapping.shape
+                            .columns()
+                            .get(mapping.shape.key().get(i))
+                            .name();
                     String reason = column < 0 ? "the key column has been dropped" : retyped(mapping, column);
                     conflicts.ofTable(mapping.shape.name(), name, reason);
                 }
@@ -137,8 +139,8 @@ final class Planner {
             columns.addAll(table.where(Column::exactNumber)); // Any of them may be a sum for which the row stands.
         }
         List<RowValues> images = changes.stream().map(Change::after).toList();
-        CurrentRowReader finder = finders.computeIfAbsent(
-                step.keepsKeys(changes), keepsKeys -> new CurrentRowReader(session, keepsKeys));
+        CurrentRowReader finder =
+                finders.computeIfAbsent(step.keepsKeys(changes), keepsKeys -> new CurrentRowReader(session, keepsKeys));
         if (!mapping.key.isEmpty()) {
             return finder.byKey(table, mapping.key, images, columns);
         }

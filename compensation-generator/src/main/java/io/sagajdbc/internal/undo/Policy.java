@@ -10,7 +10,6 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 
-
 /** The rules as they apply to one table. */
 final class Policy {
     /** The columns of Hibernate's two kinds of table for ids, and of EclipseLink's. */
@@ -65,10 +64,7 @@ final class Policy {
 
     /** Returns the first rule that settles conflicts, with the operator's answer in place of {@code park}. */
     static Rule settlement(List<Rule> rules, Resolution resolution) {
-        Rule rule = rules.stream()
-                .filter(Policy::settles)
-                .findFirst()
-                .orElse(Rule.PARK);
+        Rule rule = rules.stream().filter(Policy::settles).findFirst().orElse(Rule.PARK);
         if (rule != Rule.PARK) {
             return rule;
         }

@@ -136,9 +136,7 @@ final class RowHistory {
             do {
                 Change change = keyed(end);
                 freedBy[end] = change != null && change.kind() == Kind.DELETE ? deletions.index(change.rowAfter()) : -1;
-                links[end++] = change == null || change.kind() == Kind.DELETE
-                        ? -1
-                        : latest.index(change.rowBefore());
+                links[end++] = change == null || change.kind() == Kind.DELETE ? -1 : latest.index(change.rowBefore());
             } while (end < links.length && changes.statementStart(end) != end);
             for (int number = start; number < end; number++) {
                 Change change = keyed(number);
@@ -158,6 +156,4 @@ final class RowHistory {
         List<Integer> key = change == null ? List.of() : change.mapping().key;
         return key.isEmpty() || key.contains(-1) ? null : change;
     }
-
-    
 }

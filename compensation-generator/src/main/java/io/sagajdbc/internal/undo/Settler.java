@@ -88,8 +88,10 @@ final class Settler {
             case UPDATE -> "the row that the step changed cannot be changed back: ";
             case INSERT -> "the row that the step deleted cannot be put back: ";
         };
-        boolean ownFault = write.kind() != Kind.DELETE && (violation == Violation.CONSTRAINT || violation == Violation.FOREIGN_KEY);
-        return what + violation.reason
+        boolean ownFault = write.kind() != Kind.DELETE
+                && (violation == Violation.CONSTRAINT || violation == Violation.FOREIGN_KEY);
+        return what
+                + violation.reason
                 + (ownFault
                         ? "; if nobody else wrote, the old row cannot be restored because it breaks a constraint that"
                                 + " was never checked for it, such as one that is NOT VALID"

@@ -120,7 +120,10 @@ final class Successors {
 
     private void compare(OtherSteps.Step other, Change theirs) throws SQLException {
         long row = theirs.rowBefore();
-        forgiveness.announced.getOrDefault(row, Set.of()).forEach(fact -> newsFor(other).add(fact));
+        forgiveness
+                .announced
+                .getOrDefault(row, Set.of())
+                .forEach(fact -> newsFor(other).add(fact));
         if (rows.get(row) == 0 || other.memory().holds(Fact.MOOT.of(Fact.change(other.id(), theirs.number())))) {
             return;
         }
@@ -129,7 +132,8 @@ final class Successors {
         int insert = forgiven.index(place(row, ROW));
         if (insert >= 0 && (deletes || row != theirs.rowAfter())) {
             Change ours = step.change(insert);
-            boolean same = deletes && ours.after().same(theirs.before(), ours.mapping().telling());
+            boolean same =
+                    deletes && ours.after().same(theirs.before(), ours.mapping().telling());
             propose(place(row, ROW), new Candidate(other, theirs.number(), same));
         }
         for (int column : deletes ? theirs.mapping().recorded : theirs.changed()) {
@@ -157,7 +161,8 @@ final class Successors {
     /** A row that is gone cannot be locked, and the step that deleted it may have been undone during the search. */
     private void confirmDeletions() throws SQLException {
         Map<Mapping, Chunk<Change>> chunks = new LinkedHashMap<>();
-        for (int number : step.hasTriggers() ? new int[0] : forgiveness.deleted.stream().toArray()) {
+        for (int number :
+                step.hasTriggers() ? new int[0] : forgiveness.deleted.stream().toArray()) {
             Change change = step.change(number);
             if (!change.mapping().key.isEmpty() && !forgiveness.isRetaken(change.rowAfter())) {
                 chunks.computeIfAbsent(
@@ -182,7 +187,8 @@ final class Successors {
 
     private void settle(Change ours, int column) throws SQLException {
         List<Candidate> all = candidates.getOrDefault(place(ours.rowAfter(), column), List.of());
-        List<Candidate> later = all.stream().filter(each -> !each.step().isEarlier()).toList();
+        List<Candidate> later =
+                all.stream().filter(each -> !each.step().isEarlier()).toList();
         List<Candidate> found = later.isEmpty() && (column == ROW || all.size() == 1) ? all : later;
         boolean stamp = column != ROW && ours.table().policy.isStamp(column);
         if (found.isEmpty()) {

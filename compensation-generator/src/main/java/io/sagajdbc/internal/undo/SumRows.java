@@ -30,7 +30,8 @@ final class SumRows {
         RowValues wanted = found.row().copy();
         List<Integer> sums = new ArrayList<>();
         for (int column : insert.mapping().comparable()) {
-            BigDecimal share = table.column(column).exactNumber() ? insert.after().number(column) : null;
+            BigDecimal share =
+                    table.column(column).exactNumber() ? insert.after().number(column) : null;
             BigDecimal now = found.row().number(column);
             if (share != null && now != null && idioms.isSum(name, insert.columnName(column), share)) {
                 wanted.set(column, RowValues.form(now.subtract(share)));
@@ -51,7 +52,8 @@ final class SumRows {
             step.forgiveness.learnt.remark("a row of " + table + " stays for what others added to it, with the values"
                     + " that the saga inserted in its other columns");
         }
-        List<Integer> assigned = Stream.concat(sums.stream(), table.autoUpdated.stream()).toList();
+        List<Integer> assigned =
+                Stream.concat(sums.stream(), table.autoUpdated.stream()).toList();
         writes.add(RowWrite.update(table, insert.number(), found, wanted, assigned, true));
         return true;
     }

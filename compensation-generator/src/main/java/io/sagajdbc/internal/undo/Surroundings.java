@@ -2,7 +2,6 @@ package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.sql.CounterIdioms;
 
-
 /**
  * What a compensation knows beyond its step's changes.
  *

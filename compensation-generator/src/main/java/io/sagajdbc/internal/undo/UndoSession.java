@@ -45,7 +45,11 @@ final class UndoSession {
     }
 
     UndoSession(
-            Connection connection, Dialect dialect, @Nullable Consumer<InverseStatement> observer, UndoLimits limits, boolean waitsForRows) {
+            Connection connection,
+            Dialect dialect,
+            @Nullable Consumer<InverseStatement> observer,
+            UndoLimits limits,
+            boolean waitsForRows) {
         this.waitsForRows = waitsForRows;
         this.limits = limits;
         this.connection = connection;

@@ -18,7 +18,6 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-
 /** The changes that are being undone, laid out as their tables are now, and the conflicts met so far. */
 final class UndoStep {
     /** Statements are undone together only up to this many rows, whose keys are held in memory. */
@@ -47,7 +46,12 @@ final class UndoStep {
     }
 
     /** Takes the tables whose changes are to be undone; those of any other are passed over. */
-    UndoStep(IndexedChanges changes, Map<TableName, UndoTable> tables, Conflicts conflicts, Surroundings surroundings, TableSource source) {
+    UndoStep(
+            IndexedChanges changes,
+            Map<TableName, UndoTable> tables,
+            Conflicts conflicts,
+            Surroundings surroundings,
+            TableSource source) {
         this.tables = tables;
         this.source = source;
         this.surroundings = surroundings;
@@ -95,7 +99,9 @@ final class UndoStep {
         if (!tables.containsKey(name) && !furtherTables.containsKey(name)) {
             furtherTables.put(name, Optional.ofNullable(source.describe(session, name)));
         }
-        return furtherTables.getOrDefault(name, Optional.ofNullable(tables.get(name))).orElse(null);
+        return furtherTables
+                .getOrDefault(name, Optional.ofNullable(tables.get(name)))
+                .orElse(null);
     }
 
     boolean hasTriggers() {
@@ -184,7 +190,9 @@ final class UndoStep {
     /** Returns hashes of the keys that a changed row had before and after. */
     private static List<Long> rowsOf(Change change) {
         Mapping mapping = change.mapping();
-        List<Integer> key = mapping.key.isEmpty() || mapping.borrowsKey || mapping.key.contains(-1) ? mapping.recorded : mapping.key;
+        List<Integer> key = mapping.key.isEmpty() || mapping.borrowsKey || mapping.key.contains(-1)
+                ? mapping.recorded
+                : mapping.key;
         long before = change.before().hash(mapping.table.seed, key);
         long after = change.after().hash(mapping.table.seed, key);
         return switch (change.kind()) {

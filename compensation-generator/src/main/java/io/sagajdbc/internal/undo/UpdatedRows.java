@@ -12,7 +12,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-
 /** Decides, column by column, about rows that the step updated and that are still there. */
 final class UpdatedRows {
     private final UndoSession session;
@@ -173,7 +172,8 @@ final class UpdatedRows {
         }
         String name = change.table() + "." + change.columnName(column);
         if (isCheckedVersion(change, column)) {
-            forgiveness.learnt.remark("the version " + name + " went up and not back, since others had written the row");
+            forgiveness.learnt.remark(
+                    "the version " + name + " went up and not back, since others had written the row");
             return RowValues.form(now.add(BigDecimal.ONE));
         }
         KeyCounters.Role role = new KeyCounters(session, step).roleOf(change, current, column);
@@ -185,7 +185,8 @@ final class UpdatedRows {
         }
         if (role == KeyCounters.Role.KEY_COUNTER) {
             forgiveness.announce(Fact.HANDED_OUT, change, column);
-            forgiveness.learnt.remark("the counter " + name + " was left as it is, since others' rows have later keys from it");
+            forgiveness.learnt.remark(
+                    "the counter " + name + " was left as it is, since others' rows have later keys from it");
             return current.get(column);
         }
         return RowValues.form(rest);
@@ -217,7 +218,8 @@ final class UpdatedRows {
             return true;
         }
         boolean back = original == null
-                ? current.same(change.before(), column) && change.table().structural.contains(column)
+                ? current.same(change.before(), column)
+                        && change.table().structural.contains(column)
                 : original.same(current, column);
         if (back) {
             leave(change, current, column);

@@ -61,8 +61,7 @@ final class Verifier {
         UndoTable table = write.table();
         return write.doubtful()
                 || watchesWholeRows(session, table)
-                || write.assigned().stream()
-                        .anyMatch(column -> mayBeAltered(table.column(column), write.to(), column));
+                || write.assigned().stream().anyMatch(column -> mayBeAltered(table.column(column), write.to(), column));
     }
 
     /** A NULL or a zero may ask the database for a value of its own. */
@@ -92,8 +91,8 @@ final class Verifier {
 
     private void confirmDeleted(CurrentRowReader finder, List<RowWrite> writes) throws SQLException {
         UndoTable table = writes.get(0).table();
-        List<Optional<Found>> rows =
-                finder.byKey(table, table.key, writes.stream().map(RowWrite::from).toList(), List.of());
+        List<Optional<Found>> rows = finder.byKey(
+                table, table.key, writes.stream().map(RowWrite::from).toList(), List.of());
         for (int i = 0; i < writes.size(); i++) {
             if (rows.get(i).isPresent() && table.policy.onRowConflict() != Rule.KEEP) {
                 step.conflicts.ofRow(
@@ -111,7 +110,8 @@ final class Verifier {
         if (!table.key.isEmpty()) {
             return finder.byKey(table, table.key, wanted, columns);
         }
-        // Exact matches go first, so that a row is not taken for a look-alike that differs where a difference is allowed.
+        // Exact matches go first, so that a row is not taken for a look-alike that differs where a difference is
+        // allowed.
         List<Integer> known = first.kind() == Kind.INSERT ? first.assigned() : table.stored;
         return finder.byContent(
                 table,
@@ -168,8 +168,7 @@ final class Verifier {
     /** Writes the differing columns again, and keeps the result only if it is right. */
     private boolean correct(RowWrite write, Change change, Found found, List<Integer> wrong) throws SQLException {
         UndoTable table = write.table();
-        boolean certain = write.kind() == Kind.INSERT
-                || write.from().same(change.after(), change.mapping().recorded);
+        boolean certain = write.kind() == Kind.INSERT || write.from().same(change.after(), change.mapping().recorded);
         List<Integer> referenced = table.table.referencedBy().stream()
                 .flatMap(key -> table.positions(key.parentColumns()).stream())
                 .toList();
@@ -191,9 +190,11 @@ final class Verifier {
                     if (session.write(new WriteSql(session.dialect).one(correction)) != 1) {
                         return false;
                     }
-                    Optional<Found> again =
-                            read(new CurrentRowReader(session, true), List.of(write)).get(0);
-                    List<Integer> left = again.isEmpty() ? wrong : differences(write, change, again.get().row());
+                    Optional<Found> again = read(new CurrentRowReader(session, true), List.of(write))
+                            .get(0);
+                    List<Integer> left = again.isEmpty()
+                            ? wrong
+                            : differences(write, change, again.get().row());
                     return left.isEmpty()
                             || (left.stream().noneMatch(column -> isRequired(table, column))
                                     && !left.containsAll(wrong));
@@ -208,7 +209,8 @@ final class Verifier {
     }
 
     private static boolean isSameNumber(RowWrite write, RowValues actual, int column) {
-        BigDecimal wanted = write.table().column(column).exactNumber() ? write.to().number(column) : null;
+        BigDecimal wanted =
+                write.table().column(column).exactNumber() ? write.to().number(column) : null;
         BigDecimal found = actual.number(column);
         return wanted != null && found != null && wanted.compareTo(found) == 0;
     }
@@ -221,8 +223,8 @@ final class Verifier {
             return "the old row cannot be restored: the database now computes another value for this column; to"
                     + " accept that, " + rule;
         }
-        String reason = "the old row cannot be restored: the database did not store the " + (column < 0 ? "row" : "value")
-                + " as it was written back";
+        String reason = "the old row cannot be restored: the database did not store the "
+                + (column < 0 ? "row" : "value") + " as it was written back";
         return table.hasTriggers() ? reason + "; if a trigger keeps a column, " + rule : reason;
     }
 }

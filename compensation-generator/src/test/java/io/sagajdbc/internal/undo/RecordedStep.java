@@ -28,7 +28,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 
-
 /** A step that is recorded by comparing a table before and after each statement, so that no capturer is involved. */
 final class RecordedStep implements AutoCloseable {
     final ChangeLog log = new ChangeLog(Long.MAX_VALUE, Long.MAX_VALUE);
@@ -109,13 +108,18 @@ final class RecordedStep implements AutoCloseable {
         return undo(log, Resolution.BY_RULES);
     }
 
+    static Surroundings alone(StoredChanges changes) {
+        return new Surroundings(
+                0, new Memory(), CounterIdioms.NONE, new UsedNumbers(() -> List.of(changes)), OtherSteps.NONE);
+    }
+
     /** Undoes the step as the engine does: committed unless there are conflicts. */
     List<Conflict> undo(StoredChanges changes, Resolution resolution) throws SQLException {
         observed.clear();
         connection.setAutoCommit(false);
         try {
             List<Conflict> conflicts = compensator
-                    .undo(connection, changes, Rules.NONE, resolution, new Surroundings(0, new Memory(), CounterIdioms.NONE, new UsedNumbers(() -> List.of(changes)), visitor -> {}), observed::add, limits)
+                    .undo(connection, changes, Rules.NONE, resolution, alone(changes), observed::add, limits)
                     .conflicts();
             if (conflicts.isEmpty()) {
                 connection.commit();

@@ -187,7 +187,13 @@ class UndoLimitsTest {
         step.connection.setAutoCommit(false);
 
         assertThatThrownBy(() -> step.compensator.undo(
-                        step.connection, step.log, Rules.NONE, Resolution.BY_RULES, null, UndoLimits.NONE))
+                        step.connection,
+                        step.log,
+                        Rules.NONE,
+                        Resolution.BY_RULES,
+                        RecordedStep.alone(step.log),
+                        null,
+                        UndoLimits.NONE))
                 .isInstanceOfSatisfying(
                         SQLException.class, error -> assertThatObject(error).matches(bookkeeping()::isUnavailable));
         step.connection.abort(Runnable::run); // Connector/J would try to roll back as it closes.

@@ -31,7 +31,6 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-
 /**
  * A dry run. It undoes entries for real, each on top of the last, in one transaction for each database, and rolls all
  * of it back when closed. It marks nothing and calls no handler.
@@ -83,7 +82,8 @@ public final class CompensationRehearsal implements AutoCloseable {
             conflicts = undone.conflicts();
             if (!conflicts.isEmpty()) {
                 connection.rollback(before);
-                undone = compensator.undo(connection, changes, rules, Resolution.KEEP, surroundings, null, UndoLimits.NONE);
+                undone = compensator.undo(
+                        connection, changes, rules, Resolution.KEEP, surroundings, null, UndoLimits.NONE);
             }
             if (undone.conflicts().isEmpty()) {
                 undone.learnt().parts().forEach(surroundings.memory()::load);

@@ -34,7 +34,6 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-
 /**
  * Undoes a saga's entries, newest first: all of them once it is {@code COMPENSATING}, else those that its rollbacks
  * cover. Any number of JVMs may do so at once. Each entry's mark is locked while it is undone, so they keep the order
@@ -256,7 +255,14 @@ public final class CompensationRun {
             SagaMemory memory,
             SqlConsumer<Journal> rider)
             throws SQLException {
-        EntryCompensator compensator = new EntryCompensator(compensations, saga, tried, choice, observer, memory, conflictMayClear != null && !lastTryAfterConflict);
+        EntryCompensator compensator = new EntryCompensator(
+                compensations,
+                saga,
+                tried,
+                choice,
+                observer,
+                memory,
+                conflictMayClear != null && !lastTryAfterConflict);
 
         if (entry.content() instanceof JournalEntry.RemoteStep remote) {
             loan.close();

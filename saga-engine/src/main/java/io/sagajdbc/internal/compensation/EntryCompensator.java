@@ -39,7 +39,6 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
-
 /**
  * One try at undoing one entry, in one transaction of its own database, together with its mark. Declared SQL runs
  * first, then the derived compensation, then handlers, so that a conflict is found before anything happens outside the
@@ -211,7 +210,9 @@ final class EntryCompensator {
                         if (mark(journal)) {
                             loan.answeringWithin(EngineConnection.DATA_PATIENCE);
                             outcome = compensate(journal);
-                        } else if (journal.entries().find(saga.run(), entry.seq()).isEmpty()) {
+                        } else if (journal.entries()
+                                .find(saga.run(), entry.seq())
+                                .isEmpty()) {
                             LoggedEntry.damaged(entry.seq(), true, null).requireIntact();
                         } else {
                             memory.recall(repository, journal, entry.seq() - 1);
@@ -278,7 +279,14 @@ final class EntryCompensator {
             UndoResult undone = repository
                     .database()
                     .compensator()
-                    .undo(journal.connection(), changes, rulesOf(saga, entry), resolution, surroundings, statements, limits);
+                    .undo(
+                            journal.connection(),
+                            changes,
+                            rulesOf(saga, entry),
+                            resolution,
+                            surroundings,
+                            statements,
+                            limits);
             if (undone.conflicts().isEmpty()) {
                 memory.store(journal, entry, undone.learnt());
             }

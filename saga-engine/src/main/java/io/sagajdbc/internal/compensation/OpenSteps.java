@@ -53,7 +53,8 @@ final class OpenSteps implements OtherSteps {
     private void visit(Visitor visitor, String itsRun, LoggedEntry step) throws SQLException {
         try {
             boolean earlier = !itsRun.equals(run) && step.createdAt() < entry.createdAt();
-            visitor.visit(new Standing(itsRun, step.seq(), earlier), journal.entries().bodyOf(itsRun, step));
+            visitor.visit(
+                    new Standing(itsRun, step.seq(), earlier), journal.entries().bodyOf(itsRun, step));
         } catch (DamagedJournalException e) {
             EngineLog.COMPENSATION.logger().debug("Another saga's step cannot be read: {}", Text.describe(e));
         }

@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class SagaMemory {
     private static final String LEFT = "left";
-    
+
     private static final int REMARKS_IN_REASON = 5;
 
     private final String run;
@@ -112,7 +112,9 @@ final class SagaMemory {
         List<String> left = mayExist ? recordedRemarks(home) : List.of();
         return left.isEmpty()
                 ? cause
-                : Stream.concat(Stream.ofNullable(cause), left.stream().limit(REMARKS_IN_REASON).map(Text::printable))
+                : Stream.concat(
+                                Stream.ofNullable(cause),
+                                left.stream().limit(REMARKS_IN_REASON).map(Text::printable))
                         .collect(Collectors.joining("; ", "", left.size() > REMARKS_IN_REASON ? " (and more)" : ""));
     }
 

@@ -226,7 +226,8 @@ public final class EntryTable {
 
     /** As {@link #markUndone}, but false too if there is news for the entry. So the usual abort need not ask. */
     public boolean markUndoneUnlessTold(String run, long seq) throws SQLException {
-        return 1 == journal.update(JournalSql.of(MARK + " AND (note IS NULL OR note NOT LIKE ?)", run, seq, TOLD + "%"));
+        return 1
+                == journal.update(JournalSql.of(MARK + " AND (note IS NULL OR note NOT LIKE ?)", run, seq, TOLD + "%"));
     }
 
     /** Locks a step, and marks that there is news for it. False if it has been undone. It fails if it is being. */

@@ -14,7 +14,6 @@ import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
-
 final class PostgresUndoSql implements UndoSql {
     private static final String TABLE = "to_regclass(quote_ident(?) || '.' || quote_ident(?))";
 
@@ -80,10 +79,12 @@ final class PostgresUndoSql implements UndoSql {
 
     @Override
     public Partitioning partitioning(Connection connection, TableName table) throws SQLException {
-        String query = "SELECT n.nspname, c.relname, (SELECT string_agg(substring(pg_get_partkeydef(relid) FROM ' .*'), ' ')"
-                + " FROM pg_catalog.pg_partition_tree(c.oid)) FROM pg_catalog.pg_class c"
-                + " JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace"
-                + " WHERE c.oid = pg_catalog.pg_partition_root(" + TABLE + ") AND has_table_privilege(c.oid, 'SELECT')";
+        String query =
+                "SELECT n.nspname, c.relname, (SELECT string_agg(substring(pg_get_partkeydef(relid) FROM ' .*'), ' ')"
+                        + " FROM pg_catalog.pg_partition_tree(c.oid)) FROM pg_catalog.pg_class c"
+                        + " JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace"
+                        + " WHERE c.oid = pg_catalog.pg_partition_root(" + TABLE
+                        + ") AND has_table_privilege(c.oid, 'SELECT')";
         try (PreparedStatement statement = connection.prepareStatement(query)) {
             statement.setString(1, table.schema());
             statement.setString(2, table.name());

@@ -15,7 +15,6 @@ import io.sagajdbc.internal.sql.SqlStatement;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
-
 /** Runs one write through the capturer and into the open step, under saga locks if the saga takes them. */
 final class Writer {
     private final LocalTransaction transaction;

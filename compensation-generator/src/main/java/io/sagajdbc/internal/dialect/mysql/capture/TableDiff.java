@@ -6,6 +6,7 @@ import io.sagajdbc.internal.capture.RowSpool;
 import io.sagajdbc.internal.schema.Column;
 import java.sql.SQLException;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,6 +27,9 @@ final class TableDiff implements AutoCloseable {
 
     private final boolean byKey;
 
+    /** The unique keys among those columns. A row that has no NULL in one of them is recognised for certain. */
+    private final List<int[]> uniqueKeys;
+
     TableDiff(MySqlWriteContext execution, WrittenTable target) {
         Image image = target.table().image;
         this.reader = new RowReader(execution, target.table(), image);
@@ -37,6 +41,15 @@ final class TableDiff implements AutoCloseable {
                                 .map(Column::name)
                                 .filter(name -> !target.effect().mayChange(image.table(), List.of(name)))
                                 .toList());
+        this.uniqueKeys = image.table().uniqueKeys().stream()
+                .filter(key -> !target.effect().mayChange(image.table(), key))
+                .map(image::positions)
+                .filter(key -> Arrays.stream(key).allMatch(position -> position >= 0))
+                .toList();
+    }
+
+    private boolean isUnique(byte[][] row) {
+        return uniqueKeys.stream().anyMatch(key -> Arrays.stream(key).allMatch(position -> row[position] != null));
     }
 
     void lock() throws SQLException {
@@ -101,7 +114,7 @@ final class TableDiff implements AutoCloseable {
                     Deque<byte[][]> candidates = waiting.get(identify(row));
                     if (candidates == null || candidates.isEmpty()) {
                         strayCome.add(row);
-                    } else if (byKey) {
+                    } else if (byKey || isUnique(row)) {
                         tally.accept(candidates.remove(), row);
                     } else {
                         tally.acceptGuess(candidates.remove(), row);
