@@ -7,6 +7,7 @@ import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.schema.ForeignKey;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -32,16 +33,19 @@ public final class Cascades implements AutoCloseable {
     private record Visit(TableName table, Effect effect) {}
 
     private final LockingRowReader finder;
-    private final Definitions definitions;
+    private final ReachedTables tables;
     private final Map<TableName, Children> children = new LinkedHashMap<>();
-    private final Lineage lineage = new Lineage();
+    private final Lineage lineage;
     private final Map<Visit, Set<RowKey>> visited = new HashMap<>();
     /** The parents that the last call to {@link #lock} was given, and then each generation that it found. */
     private final List<Wave> waves = new ArrayList<>();
 
+    private boolean ownsFirstWave;
+
     public Cascades(LockingRowReader finder, Definitions definitions) {
         this.finder = finder;
-        this.definitions = definitions;
+        this.tables = new ReachedTables(definitions);
+        this.lineage = new Lineage(finder);
     }
 
     /**
@@ -53,11 +57,21 @@ public final class Cascades implements AutoCloseable {
     public boolean lock(Image image, RowSpool parents, Effect effect) throws SQLException {
         int known = count();
         forgetWaves();
-        waves.add(new Wave(image, parents, effect));
+        Image standing = parents.isEmpty() ? image : tables.written(image, effect);
+        waves.add(new Wave(standing, parents, effect));
+        if (!standing.table().name().equals(image.table().name())) {
+            RowSpool restated = new RowSpool();
+            waves.set(0, new Wave(standing, restated, effect));
+            ownsFirstWave = true;
+            parents.forEach(row -> restated.add(standing.adopt(image.shape(), row)));
+        }
         for (int next = 0; next < waves.size(); next++) {
             follow(waves.get(next));
         }
         visited.clear();
+        for (Children table : children.values()) {
+            table.countLookalikes();
+        }
         return count() > known;
     }
 
@@ -86,7 +100,8 @@ public final class Cascades implements AutoCloseable {
             }
 
             @Override
-            public void accept(RowChange change) throws SQLException {
+            public void accept(RowChange own) throws SQLException {
+                RowChange change = tables.restate(own);
                 lineage.note(change);
                 Children table = children.get(change.table().name());
                 if (table == null || !table.holdsBack(change)) {
@@ -128,7 +143,7 @@ public final class Cascades implements AutoCloseable {
         Wave next = new Wave(table.image, new RowSpool(), effect);
         waves.add(next);
         boolean goesOn = effect.cascadesFrom(table.image.table());
-        Set<RowKey> seen = visited.computeIfAbsent(new Visit(key.child(), effect), unused -> new HashSet<>());
+        Set<RowKey> seen = visited.computeIfAbsent(new Visit(table.image.table().name(), effect), unused -> new HashSet<>());
         boolean traced = table.needsTracing(effect);
         // Only the database can say whose child a row is, so traced rows are looked up for one parent at a time.
         wave.rows().forEachPage(traced ? 1 : LockingRowReader.PAGE, page -> {
@@ -152,12 +167,13 @@ public final class Cascades implements AutoCloseable {
         int[] positions = image.positions(key.parentColumns());
         List<ColumnShape> types = LockingRowReader.types(image, positions);
         Image child = children(key.child()).image;
-        by.find(child, key.childColumns(), types, Children.references(parents, positions), visitor);
+        by.findReferring(child, key, types, Children.references(parents, positions), visitor);
     }
 
-    /** The first wave's rows are the caller's. */
+    /** The first wave's rows are the caller's, unless they had to be restated. */
     private void forgetWaves() {
-        waves.stream().skip(1).forEach(wave -> wave.rows().close());
+        waves.stream().skip(ownsFirstWave ? 0 : 1).forEach(wave -> wave.rows().close());
+        ownsFirstWave = false;
         waves.clear();
     }
 
@@ -172,7 +188,9 @@ public final class Cascades implements AutoCloseable {
                             + " that have no key, and that triggers may change further",
                     "Give that table a key");
         }
-        if (step.action() == ForeignKey.Action.SET_DEFAULT) {
+        boolean losesKey = child.keyless()
+                || !Collections.disjoint(step.effect().assigned(), child.table().key());
+        if (step.action() == ForeignKey.Action.SET_DEFAULT && losesKey) {
             throw Tables.refusal(
                     key.parent(),
                     "SET DEFAULT would change rows of " + key.child() + " that have no key apart from the reference",
@@ -181,12 +199,8 @@ public final class Cascades implements AutoCloseable {
     }
 
     private Children children(TableName name) throws SQLException {
-        Children table = children.get(name);
-        if (table == null) {
-            table = new Children(definitions.of(name), finder, lineage);
-            children.put(name, table);
-        }
-        return table;
+        Image image = tables.standingFor(name);
+        return children.computeIfAbsent(image.table().name(), unused -> new Children(image, finder, lineage));
     }
 
     private int count() {

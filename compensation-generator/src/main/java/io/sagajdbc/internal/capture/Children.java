@@ -5,9 +5,11 @@ import io.sagajdbc.internal.change.ColumnShape;
 import io.sagajdbc.internal.change.RowChange;
 import io.sagajdbc.internal.schema.ForeignKey;
 import java.sql.SQLException;
+import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -37,11 +39,17 @@ final class Children implements AutoCloseable {
     private final Set<RowKey> undeletable = new HashSet<>();
 
     private final Set<Reference> checked = new HashSet<>();
+    /** What the statement itself did to each of the identical rows without a key. */
+    private final Map<RowKey, Deque<RowChange>> ownKeyless = new HashMap<>();
+
+    private final Stamps stamps;
+    private @Nullable Lookalikes lookalikes;
 
     Children(Image image, LockingRowReader finder, Lineage lineage) {
         this.image = image;
         this.finder = finder;
         this.lineage = lineage;
+        this.stamps = new Stamps(image, finder);
     }
 
     /** Returns the distinct values that the rows hold in these columns, without the lists that hold a null. */
@@ -59,10 +67,24 @@ final class Children implements AutoCloseable {
 
     boolean needsTracing(Effect effect) {
         if (!image.keyless()) {
-            return !Collections.disjoint(effect.assigned(), image.table().key());
+            return !Collections.disjoint(effect.assigned(), image.table().key())
+                    || (!effect.deletes() && hasComputedKey());
         }
         return !effect.deletes()
                 || image.table().references().stream().anyMatch(key -> key.onDelete() == ForeignKey.Action.SET_NULL);
+    }
+
+    private boolean hasComputedKey() {
+        return image.columns().stream()
+                .anyMatch(column -> column.computed() && image.table().key().contains(column.name()));
+    }
+
+    /** Is called once the rows are locked, and before the write. */
+    void countLookalikes() throws SQLException {
+        List<byte[][]> contested = image.keyless()
+                ? lineage.contested(image.table().name()).map(row -> row.before).toList()
+                : List.of();
+        lookalikes = contested.isEmpty() ? null : new Lookalikes(image, finder, contested);
     }
 
     RowKey add(byte[][] row, ForeignKey key, Effect effect) throws SQLException {
@@ -89,22 +111,33 @@ final class Children implements AutoCloseable {
 
     /** Takes note of one of the statement's own changes to this table, and says whether it will be reported later. */
     boolean holdsBack(RowChange change) {
-        byte[][] old = change.before();
-        byte[][] now = change.after();
-        RowKey from = old == null ? null : Lineage.identify(change.table(), old);
-        RowKey to = now == null ? null : Lineage.identify(change.table(), now);
+        RowChange own = image.adopt(change);
+        byte[][] old = own.before();
+        byte[][] now = own.after();
+        RowKey from = old == null ? null : image.identify(old);
+        RowKey to = now == null ? null : image.identify(now);
         if (to != null && !to.equals(from) && unreported.contains(to)) {
             taken.add(to);
         }
         if (from == null || !unreported.contains(from)) {
+            account(old, now);
             return false;
         }
-        if (to == null || image.keyless()) {
+        if (image.keyless()) {
+            ownKeyless.computeIfAbsent(from, unused -> new ArrayDeque<>()).add(own);
+        } else if (to == null) {
             unreported.remove(from);
             return false;
+        } else {
+            ownUpdates.put(from, change);
         }
-        ownUpdates.put(from, change);
         return true;
+    }
+
+    private void account(byte @Nullable [][] old, byte @Nullable [][] now) {
+        if (lookalikes != null) {
+            lookalikes.account(old, now);
+        }
     }
 
     void reportThoseThatKeepTheirKey(ChangeSink sink) throws SQLException {
@@ -137,19 +170,39 @@ final class Children implements AutoCloseable {
         if (!unreported.contains(image.identify(row.before))) {
             return;
         }
-        byte[][] predicted = row.predict(false, this::requireSpelledAlike);
+        List<byte @Nullable [][]> outcomes = row.outcomes(row.after, false, this::requireSpelledAlike);
         if (image.keyless()) {
-            row.after = predicted;
+            byte[][] predicted = choose(outcomes);
             if (predicted != null && !Arrays.deepEquals(predicted, row.before)) {
                 taken.add(image.identify(predicted));
+                predicted = Objects.requireNonNullElse(stamps.find(predicted), predicted);
             }
+            row.after = predicted;
             return;
         }
-        byte[][] found = predicted == null ? null : finder.rereadOne(image, predicted);
+        byte[][] found = null;
+        for (int i = 0; i < outcomes.size() && found == null; i++) {
+            byte[][] predicted = outcomes.get(i);
+            found = predicted == null ? null : findAgain(predicted);
+        }
         if (found == null && row.after != null) {
             found = finder.rereadOne(image, row.after);
         }
         settle(row.before, found, row.increments, sink);
+    }
+
+    /** A computed key cannot be predicted, so where it has changed the row is known by its other values. */
+    private byte @Nullable [][] findAgain(byte[][] predicted) throws SQLException {
+        byte[][] found = finder.rereadOne(image, predicted);
+        if (!hasComputedKey() || (found != null && stamps.agree(found, predicted))) {
+            return found;
+        }
+        byte[][] alike = stamps.find(predicted);
+        return alike == null ? found : alike;
+    }
+
+    private byte @Nullable [][] choose(List<byte @Nullable [][]> outcomes) throws SQLException {
+        return outcomes.size() == 1 || lookalikes == null ? outcomes.get(0) : lookalikes.choose(outcomes);
     }
 
     /** A column of another type may spell its parent's value otherwise, and undo would then lose a row without a key. */
@@ -162,7 +215,7 @@ final class Children implements AutoCloseable {
                 || !checked.add(new Reference(key, RowKey.of(values)))) {
             return;
         }
-        finder.find(image, key.childColumns(), parentTypes, List.<byte[][]>of(values), row -> {
+        finder.findReferring(image, key, parentTypes, List.<byte[][]>of(values), row -> {
             if (!Arrays.deepEquals(Image.pick(row, positions), values)) {
                 throw Tables.refusal(
                         key.parent(),
@@ -199,19 +252,43 @@ final class Children implements AutoCloseable {
             return;
         }
         Set<RowKey> remaining = remaining();
-        Stamps stamps = new Stamps(image, finder);
-        before.forEach(row -> {
-            RowKey identity = image.identify(row);
-            Lineage.Row traced = lineage.find(image.table().name(), identity);
-            boolean predictedToChange = traced != null && !Arrays.deepEquals(traced.after, row);
-            boolean stayed = remaining.contains(identity) && !(predictedToChange && taken.contains(identity));
-            if (unreported.contains(identity) && !stayed) {
-                byte[][] after = traced == null
-                        ? null
-                        : predictedToChange ? traced.after : traced.predict(true, this::requireSpelledAlike);
-                image.report(row, after == null || Arrays.deepEquals(after, row) ? null : stamps.complete(after), sink);
-            }
-        });
+        before.forEach(row -> reportKeyless(row, false, remaining, sink));
+        // Contested rows go last, when all that is certain has been accounted for.
+        if (lookalikes != null) {
+            before.forEach(row -> reportKeyless(row, true, remaining, sink));
+        }
+    }
+
+    private void reportKeyless(byte[][] row, boolean contested, Set<RowKey> remaining, ChangeSink sink)
+            throws SQLException {
+        RowKey identity = image.identify(row);
+        Lineage.Row traced = lineage.find(image.table().name(), identity);
+        if (contested != (traced != null && traced.isContested())) {
+            return;
+        }
+        Deque<RowChange> owns = ownKeyless.get(identity);
+        RowChange own = owns == null ? null : owns.poll();
+        byte[][] start = own == null ? row : own.after();
+        List<byte @Nullable [][]> outcomes = traced == null
+                ? Collections.singletonList(start)
+                : traced.outcomes(start, false, this::requireSpelledAlike);
+        boolean predictedToChange = outcomes.stream().anyMatch(outcome -> !Arrays.deepEquals(outcome, start));
+        if (own == null && remaining.contains(identity) && !(predictedToChange && taken.contains(identity))) {
+            return;
+        }
+        byte[][] after;
+        if (own != null || predictedToChange) {
+            after = choose(outcomes);
+        } else {
+            after = traced == null ? null : choose(traced.outcomes(row, true, this::requireSpelledAlike));
+        }
+        if (after != null && !Arrays.deepEquals(after, start)) {
+            after = stamps.complete(after);
+        } else if (own == null) {
+            after = null;
+        }
+        account(row, after);
+        image.report(row, after, own == null ? new BitSet() : own.increments(), sink);
     }
 
     /** Finds the rows that still refer to what the locked rows referred to. */
@@ -225,7 +302,7 @@ final class Children implements AutoCloseable {
                         .filter(reference -> asked.add(RowKey.of(reference)))
                         .toList();
                 List<ColumnShape> types = LockingRowReader.types(image, positions);
-                finder.find(image, key.childColumns(), types, values, row -> remaining.add(image.identify(row)));
+                finder.findReferring(image, key, types, values, row -> remaining.add(image.identify(row)));
             });
         }
         return remaining;

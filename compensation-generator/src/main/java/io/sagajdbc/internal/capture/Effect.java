@@ -2,6 +2,7 @@ package io.sagajdbc.internal.capture;
 
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.ForeignKey;
+import io.sagajdbc.internal.schema.Partitioning;
 import io.sagajdbc.internal.schema.Table;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -46,7 +47,7 @@ public record Effect(boolean deletes, Set<String> assigned) {
     List<Step> stepsFrom(Table parent) {
         List<Step> steps = new ArrayList<>();
         for (ForeignKey key : parent.referencedBy()) {
-            if (deletes && key.onDelete() != ForeignKey.Action.RESTRICT) {
+            if (key.onDelete() != ForeignKey.Action.RESTRICT && (deletes || mayMove(parent, key))) {
                 steps.add(new Step(key, true));
             }
             if (key.onUpdate() != ForeignKey.Action.RESTRICT && mayChange(parent, key.parentColumns())) {
@@ -54,6 +55,13 @@ public record Effect(boolean deletes, Set<String> assigned) {
             }
         }
         return steps;
+    }
+
+    /** Whether it may send a row to another partition, which to a foreign key can mean that the row was deleted. */
+    private boolean mayMove(Table table, ForeignKey key) {
+        Partitioning partitioning = table.partitioning();
+        return mayChange(table, partitioning.columns())
+                || (!assigned.isEmpty() && !table.triggers().isEmpty() && partitioning.confines(key.parent()));
     }
 
     /** A foreign key that acts because a parent is deleted, or else because it is updated. */

@@ -43,8 +43,11 @@ public final class Image {
                 table.name(),
                 columns.stream().map(Column::shape).toList(),
                 Arrays.stream(key).boxed().toList());
-        this.identity =
-                key.length > 0 ? key : IntStream.range(0, columns.size()).toArray();
+        this.identity = key.length > 0
+                ? key
+                : IntStream.range(0, columns.size())
+                        .filter(i -> !columns.get(i).computed())
+                        .toArray();
         this.selectList = spell("");
     }
 
@@ -79,9 +82,41 @@ public final class Image {
         return row;
     }
 
-    /** Stands for the row's key, or for all its values if the table has no key. */
+    /** Stands for the row's key, or for all its stored values if the table has no key. */
     public RowKey identify(byte[][] row) {
         return RowKey.of(pick(row, identity));
+    }
+
+    /** Lays out as its own a row that was read in another shape, of this table or of a partition of it. */
+    byte[][] adopt(TableShape from, byte[][] row) {
+        if (from.columns().equals(shape.columns())) {
+            return row;
+        }
+        byte[][] own = new byte[columns.size()][];
+        for (int i = 0; i < row.length; i++) {
+            int position = shape.columns().indexOf(from.columns().get(i));
+            if (position >= 0) {
+                own[position] = row[i];
+            }
+        }
+        return own;
+    }
+
+    /** Restates a change to a partition of this table as one to this table. */
+    RowChange adopt(RowChange change) {
+        TableShape from = change.table();
+        byte[][] before = change.before();
+        byte[][] after = change.after();
+        BitSet increments = new BitSet();
+        change.increments().stream()
+                .map(i -> shape.columns().indexOf(from.columns().get(i)))
+                .filter(position -> position >= 0)
+                .forEach(increments::set);
+        return new RowChange(
+                shape,
+                before == null ? null : adopt(from, before),
+                after == null ? null : adopt(from, after),
+                increments);
     }
 
     public int[] positions(List<String> names) {

@@ -5,18 +5,23 @@ import io.sagajdbc.internal.change.RowChange;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.change.TableShape;
 import io.sagajdbc.internal.schema.ForeignKey;
+import io.sagajdbc.internal.schema.Partitioning;
 import java.sql.SQLException;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +31,17 @@ import org.jspecify.annotations.Nullable;
 final class Lineage {
     private record Address(TableName table, RowKey key) {}
 
-    private record Link(ForeignKey key, boolean deleting, Row parent) {}
+    private record Link(ForeignKey key, boolean deleting, Row parent) {
+        boolean contests(Link other) {
+            return !key.equals(other.key)
+                    && !Collections.disjoint(key.childColumns(), other.key.childColumns())
+                    && !(deleting == other.deleting && cascades() && other.cascades());
+        }
+
+        private boolean cascades() {
+            return (deleting ? key.onDelete() : key.onUpdate()) == ForeignKey.Action.CASCADE;
+        }
+    }
 
     /** Is told of the values that a foreign key copies from a parent to its children. */
     interface CopyCheck {
@@ -34,12 +49,14 @@ final class Lineage {
     }
 
     /** A row before the write, and what is known of it afterwards. */
-    static final class Row {
+    final class Row {
         final Image image;
         final byte[][] before;
         byte @Nullable [][] after;
         BitSet increments = new BitSet();
         private final Set<Link> links = new LinkedHashSet<>();
+        private @Nullable Set<TableName> placeBefore;
+        private @Nullable Set<TableName> placeAfter;
 
         private Row(Image image, byte[][] before) {
             this.image = image;
@@ -51,28 +68,54 @@ final class Lineage {
             return !links.isEmpty();
         }
 
+        /** Whether two foreign keys may act on one of its columns, so that it matters which goes first. */
+        boolean isContested() {
+            return links.size() > 1 && links.stream().anyMatch(one -> links.stream().anyMatch(one::contests));
+        }
+
         /**
-         * Applies to {@link #after} what its parents' fates call for. A parent that was replaced by its like shows no
-         * change, so a caller who knows that the row has gone can have every parent taken for deleted.
+         * Returns what its parents' fates may make of the row, with null for its deletion. Only a contested row has
+         * more than one outcome. A parent that was replaced by its like shows no change, so a caller who knows that the
+         * row has gone can have every parent taken for deleted.
+         *
+         * @param start the row as the statement itself left it
          */
-        byte @Nullable [][] predict(boolean parentsDeleted, CopyCheck check) throws SQLException {
-            if (after == null) {
-                return null;
+        List<byte @Nullable [][]> outcomes(byte @Nullable [][] start, boolean parentsDeleted, CopyCheck check)
+                throws SQLException {
+            List<byte @Nullable [][]> outcomes = new ArrayList<>();
+            List<Link> order = new ArrayList<>(links);
+            for (int turns = isContested() ? order.size() : 1; turns > 0; turns--) {
+                byte[][] outcome = start == null ? null : follow(start, order, parentsDeleted, check);
+                if (outcomes.stream().noneMatch(known -> Arrays.deepEquals(known, outcome))) {
+                    outcomes.add(outcome);
+                }
+                Collections.rotate(order, -1);
             }
-            byte[][] row = after.clone();
-            for (Link link : links) {
-                byte[][] parent = parentsDeleted ? null : link.parent().after;
+            return outcomes;
+        }
+
+        private byte @Nullable [][] follow(byte[][] start, List<Link> order, boolean parentsDeleted, CopyCheck check)
+                throws SQLException {
+            byte[][] row = start.clone();
+            for (Link link : order) {
+                ForeignKey key = link.key();
+                int[] reference = image.positions(key.childColumns());
+                boolean hasLetGo =
+                        image.keyless() && !Arrays.deepEquals(Image.pick(row, reference), Image.pick(before, reference));
+                if (hasLetGo || !link.parent().isBoundBy(key)) {
+                    continue;
+                }
+                byte[][] parent = parentsDeleted ? null : link.parent().afterAsSeenBy(key);
                 if (link.deleting() != (parent == null)) {
                     continue;
                 }
-                if (link.deleting() && link.key().onDelete() == ForeignKey.Action.CASCADE) {
+                if (link.deleting() && key.onDelete() == ForeignKey.Action.CASCADE) {
                     return null;
                 }
-                int[] referenced = link.parent().image.positions(link.key().parentColumns());
+                int[] referenced = link.parent().image.positions(key.parentColumns());
                 byte[][] values = parent == null ? null : Image.pick(parent, referenced);
                 if (!Arrays.deepEquals(values, Image.pick(link.parent().before, referenced))) {
-                    ForeignKey key = link.key();
-                    int[] own = image.positions(link.deleting() ? key.resetOnDelete() : key.childColumns());
+                    int[] own = link.deleting() ? image.positions(key.resetOnDelete()) : reference;
                     boolean copies = key.onUpdate() == ForeignKey.Action.CASCADE;
                     if (values != null && copies) {
                         check.copied(key, LockingRowReader.types(link.parent().image, referenced), values);
@@ -83,6 +126,36 @@ final class Lineage {
                 }
             }
             return row;
+        }
+
+        /** A key that points at one partition passes over a row with the same values in another. */
+        private boolean isBoundBy(ForeignKey key) throws SQLException {
+            return !image.table().partitioning().confines(key.parent())
+                    || placeBefore().contains(key.parent());
+        }
+
+        /** Returns null if a key that points at this row takes it for deleted. */
+        private byte @Nullable [][] afterAsSeenBy(ForeignKey key) throws SQLException {
+            Partitioning partitioning = image.table().partitioning();
+            byte[][] now = after;
+            if (now == null || !partitioning.takesMoveForDelete(key)) {
+                return now;
+            }
+            int[] deciding = image.positions(partitioning.columns());
+            if (Arrays.deepEquals(Image.pick(before, deciding), Image.pick(now, deciding))) {
+                return now;
+            }
+            if (placeAfter == null) {
+                placeAfter = finder.place(image, now);
+            }
+            return placeAfter.equals(placeBefore()) ? now : null;
+        }
+
+        private Set<TableName> placeBefore() throws SQLException {
+            if (placeBefore == null) {
+                placeBefore = finder.place(image, before);
+            }
+            return placeBefore;
         }
 
         /** Takes in a change that the statement itself made, which may hold only some of the columns. */
@@ -106,6 +179,12 @@ final class Lineage {
     }
 
     private final Map<Address, Row> rows = new LinkedHashMap<>();
+    private final Map<TableName, Image> images = new HashMap<>();
+    private final LockingRowReader finder;
+
+    Lineage(LockingRowReader finder) {
+        this.finder = finder;
+    }
 
     void link(Image image, byte[][] child, ForeignKey key, boolean deleting, Image parentImage, byte[][] parent) {
         Row parentRow = add(parentImage, parent);
@@ -113,6 +192,7 @@ final class Lineage {
     }
 
     Row add(Image image, byte[][] row) {
+        images.putIfAbsent(image.table().name(), image);
         return rows.computeIfAbsent(
                 new Address(image.table().name(), image.identify(row)), unused -> new Row(image, row));
     }
@@ -124,19 +204,19 @@ final class Lineage {
 
     void note(RowChange change) {
         byte[][] before = change.before();
-        Row row =
-                before == null || rows.isEmpty() ? null : find(change.table().name(), identify(change.table(), before));
+        TableShape shape = change.table();
+        Image image = images.get(shape.name());
+        Row row = before == null || image == null
+                ? null
+                : find(shape.name(), image.identify(image.adopt(shape, before)));
         if (row != null) {
             row.apply(change);
         }
     }
 
-    /** As {@link Image#identify}, for a row of any shape. */
-    static RowKey identify(TableShape shape, byte[][] row) {
-        return RowKey.of(
-                shape.key().isEmpty()
-                        ? row
-                        : shape.key().stream().map(i -> row[i]).toArray(byte[][]::new));
+    Stream<Row> contested(TableName table) {
+        return rows.values().stream()
+                .filter(row -> row.isContested() && row.image.table().name().equals(table));
     }
 
     /** Orders the rows so that each follows its parents, as far as cycles allow. */

@@ -1,8 +1,11 @@
 package io.sagajdbc.internal.capture;
 
 import io.sagajdbc.internal.change.ColumnShape;
+import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.ValueCodec;
+import io.sagajdbc.internal.schema.ForeignKey;
+import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -12,6 +15,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -52,15 +56,41 @@ public final class LockingRowReader {
     public void find(
             Image image, List<String> columns, List<ColumnShape> types, List<byte[][]> values, RowSpool.Visitor visitor)
             throws SQLException {
+        find(image, image.table().name(), columns, types, values, visitor);
+    }
+
+    /** Visits the rows that refer through a foreign key to one of the lists of values. */
+    void findReferring(
+            Image child, ForeignKey key, List<ColumnShape> types, List<byte[][]> values, RowSpool.Visitor visitor)
+            throws SQLException {
+        find(child, key.child(), key.childColumns(), types, values, visitor);
+    }
+
+    private void find(
+            Image image,
+            TableName within,
+            List<String> columns,
+            List<ColumnShape> types,
+            List<byte[][]> values,
+            RowSpool.Visitor visitor)
+            throws SQLException {
         if (values.isEmpty()) {
             return;
         }
-        query(image, " WHERE " + condition(columns, types, values.size()) + locking, types, values, visitor);
+        Table table = image.table();
+        String rows = table.partitioning().confines(within) ? dialect.quote(within) : dialect.ownRows(table);
+        query(image, rows + " WHERE " + condition(columns, types, values.size()) + locking, types, values, visitor);
+    }
+
+    /** Returns the partitions that hold a row with these values. */
+    Set<TableName> place(Image image, byte[][] row) throws SQLException {
+        byte[][] values = Image.pick(row, image.positions(image.table().partitioning().columns()));
+        return dialect.catalog().place(connection, image.table(), List.<byte[][]>of(values)).get(0);
     }
 
     /** Visits every row that the transaction sees, and locks none. */
     void scan(Image image, RowSpool.Visitor visitor) throws SQLException {
-        query(image, "", List.of(), List.of(), visitor);
+        query(image, dialect.ownRows(image.table()), List.of(), List.of(), visitor);
     }
 
     Dialect dialect() {
@@ -68,10 +98,10 @@ public final class LockingRowReader {
     }
 
     private void query(
-            Image image, String clauses, List<ColumnShape> types, List<byte[][]> values, RowSpool.Visitor visitor)
+            Image image, String from, List<ColumnShape> types, List<byte[][]> values, RowSpool.Visitor visitor)
             throws SQLException {
         ValueCodec codec = dialect.values();
-        String sql = "SELECT " + image.select("") + " FROM " + dialect.ownRows(image.table()) + clauses;
+        String sql = "SELECT " + image.select("") + " FROM " + from;
         try (PreparedStatement statement = connection.prepareStatement(sql)) {
             invocation.watch(statement);
             statement.setMaxRows(0);

@@ -7,8 +7,9 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** Finds the {@code ON UPDATE} values that a cascade gave to rows without a key, whose other values are known. */
+/** Finds the computed and {@code ON UPDATE} values that a cascade gave to rows whose other values are known. */
 final class Stamps {
     private final Image image;
     private final LockingRowReader finder;
@@ -24,16 +25,34 @@ final class Stamps {
         this.stamped = positions(true);
     }
 
-    private int[] positions(boolean autoUpdated) {
+    private int[] positions(boolean setByDatabase) {
+        boolean stamps = finder.dialect().cascadesSetAutoUpdatedColumns();
         return image.positions(image.columns().stream()
-                .filter(column -> column.autoUpdated() == autoUpdated)
+                .filter(column -> (column.computed() || (stamps && column.autoUpdated())) == setByDatabase)
                 .map(Column::name)
                 .toList());
     }
 
+    /** Whether two rows agree in all that can be predicted. */
+    boolean agree(byte[][] one, byte[][] other) {
+        return Arrays.deepEquals(Image.pick(one, others), Image.pick(other, others));
+    }
+
     /** Returns the row as it is now, or throws {@code SG001}. */
     byte[][] complete(byte[][] predicted) throws SQLException {
-        if (stamped.length == 0 || !finder.dialect().cascadesSetAutoUpdatedColumns()) {
+        byte[][] row = find(predicted);
+        if (row == null) {
+            throw Tables.refusal(
+                    image.table().name(),
+                    "a row that a foreign key changed could not be told from those like it",
+                    "Give that table a key");
+        }
+        return row;
+    }
+
+    /** Returns the row as it is now, or null if there is none like it, or several that differ. */
+    byte @Nullable [][] find(byte[][] predicted) throws SQLException {
+        if (stamped.length == 0) {
             return predicted;
         }
         if (byOtherValues.isEmpty()) {
@@ -42,10 +61,7 @@ final class Stamps {
         RowKey key = RowKey.of(Image.pick(predicted, others));
         byte[][] values = byOtherValues.get(key);
         if (values == null || ambiguous.contains(key)) {
-            throw Tables.refusal(
-                    image.table().name(),
-                    "a row that a foreign key changed could not be told from those like it",
-                    "Give that table a key");
+            return null;
         }
         byte[][] row = predicted.clone();
         for (int i = 0; i < stamped.length; i++) {

@@ -28,6 +28,11 @@ public interface UndoSql {
         throw new IllegalStateException("The checks of foreign keys cannot be turned off");
     }
 
+    /** Whether a foreign key acts when its parent's value changes into one that compares as equal. */
+    default boolean cascadesRespelling() {
+        return true;
+    }
+
     /** Whether a JDBC batch may cost a round trip for each entry, so that a longer statement is the better choice. */
     default boolean batchesSlowly() {
         return false;

@@ -6,8 +6,10 @@ import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads table definitions from one kind of database. */
@@ -68,6 +70,15 @@ public interface Catalog {
             String schema = Objects.requireNonNullElse(columns.getSchemaName(1), "");
             return new TableName(schema.isEmpty() ? columns.getCatalogName(1) : schema, columns.getTableName(1));
         }
+    }
+
+    /**
+     * Returns, for each of some rows that need not exist, the partitions that would hold it: one at each depth.
+     *
+     * @param rows the values of {@link Partitioning#columns}
+     */
+    default List<Set<TableName>> place(Connection connection, Table table, List<byte[][]> rows) throws SQLException {
+        return Collections.nCopies(rows.size(), Set.of());
     }
 
     /** Lists the tables and views of the schemas that the connection uses by default. */

@@ -8,8 +8,8 @@ import java.util.List;
  *
  * @param key the primary key, else a unique key without nulls, else empty
  * @param uniqueKeys every unique key over whole plain columns, {@code key} included
- * @param references its own foreign keys
- * @param referencedBy the foreign keys, in any schema, that point at it
+ * @param references its own foreign keys, and those of its partitions
+ * @param referencedBy the foreign keys, in any schema, that point at it or at one of its partitions
  * @param triggers names of the user's triggers on it
  * @param heirs the tables that inherit from it, at any depth, whose rows a query of it also finds; not its partitions
  */
@@ -22,8 +22,9 @@ public record Table(
         List<ForeignKey> references,
         List<ForeignKey> referencedBy,
         List<String> triggers,
-        List<TableName> heirs) {
-    /** A table that no other inherits from. */
+        List<TableName> heirs,
+        Partitioning partitioning) {
+    /** A table without heirs or partitions. */
     public Table(
             TableName name,
             Kind kind,
@@ -33,7 +34,7 @@ public record Table(
             List<ForeignKey> references,
             List<ForeignKey> referencedBy,
             List<String> triggers) {
-        this(name, kind, columns, key, uniqueKeys, references, referencedBy, triggers, List.of());
+        this(name, kind, columns, key, uniqueKeys, references, referencedBy, triggers, List.of(), Partitioning.NONE);
     }
 
     /** Only {@link #TABLE} can be captured. */

@@ -136,11 +136,24 @@ final class Applier {
                 done.set(index);
             } else {
                 queued.set(index);
-                chunk.add(new Entry(index, write), write.bytes());
+                chunk.add(new Entry(index, dependencies.isCarried(index) ? readdressed(write) : write), write.bytes());
             }
         }
         chunk.flush();
         return at;
+    }
+
+    /** A cascade may have given a row without a key a new address. */
+    private RowWrite readdressed(RowWrite write) throws SQLException {
+        UndoTable table = write.table();
+        return write.address() == null
+                ? write
+                : new CurrentRowReader(session)
+                        .byContent(table, table.stored, List.of(write.from()), table.structural)
+                        .get(0)
+                        .map(found -> RowWrite.update(
+                                table, write.change(), found, write.to(), write.assigned(), write.doubtful()))
+                        .orElse(write);
     }
 
     private static boolean isDoneByCascade(RowWrite write) {

@@ -26,6 +26,7 @@ final class Cycles {
     private final Dependencies dependencies;
     private final WriteSql writeSql;
     private final BitSet unchecked = new BitSet();
+    private final BitSet respelled = new BitSet();
     private @Nullable Schedule uniqueSchedule;
     private Source source = index -> {
         throw new IllegalStateException("No cycle has been written");
@@ -81,12 +82,12 @@ final class Cycles {
                                         && write.table().equals(cycle.get(0).table())));
     }
 
-    /** Whether foreign keys were in force when a write was made. */
+    /** Whether a write has left its mark on the children of its row. */
     boolean cascadedFrom(int index) {
-        return !unchecked.get(index);
+        return !unchecked.get(index) && !respelled.get(index);
     }
 
-    /** Returns null if the cycle has been written. A cycle of one is a row that refers to itself. */
+    /** Returns null if the cycle has been written. A cycle of one refers to itself, or is a {@link Respelling}. */
     @Nullable
     Violation write(int[] cycle, Source writes) throws SQLException {
         if (uniqueSchedule == null) {
@@ -114,7 +115,21 @@ final class Cycles {
                 : session.undoSql.cycleStyle() == UndoSql.CycleStyle.ONE_UPDATE
                         ? writeSql.updateByCases(members)
                         : asOneStatement(members);
-        return session.attempt(true, () -> session.write(sql) == members.size());
+        UndoSession.Attempt attempt = () -> session.write(sql) == members.size();
+        for (int i = 0; i < ordered.length; i++) {
+            for (Respelling respelling : dependencies.spellings().of(ordered[i])) {
+                attempt = sparingChildren(attempt, respelling, members.get(i));
+                respelled.set(ordered[i]);
+            }
+        }
+        return session.attempt(true, attempt);
+    }
+
+    private UndoSession.Attempt sparingChildren(UndoSession.Attempt attempt, Respelling respelling, RowWrite parent) {
+        return () -> {
+            List<RowValues> children = respelling.readChildren(session, parent);
+            return attempt.run() && respelling.restore(session, parent, children);
+        };
     }
 
     /** Each part runs when its rows are first read, which fixes their order. */

@@ -14,28 +14,31 @@ final class Dependencies {
 
     private final Writes writes;
     private final List<ForeignKeyEdge> links;
-    private final HashCounts otherSpellings;
+    private final Spellings spellings;
     /** The parent whose {@code ON UPDATE CASCADE} moves a child's reference, by link and child. */
     private final HashCounts carriers = new HashCounts();
 
     private final BitSet carried = new BitSet();
 
-    Dependencies(Writes writes, List<ForeignKeyEdge> links, HashCounts otherSpellings) {
+    Dependencies(Writes writes, List<ForeignKeyEdge> links, Spellings spellings) {
         this.writes = writes;
         this.links = links;
-        this.otherSpellings = otherSpellings;
+        this.spellings = spellings;
     }
 
     Schedule schedule() throws SQLException {
-        return schedule(links);
+        Graph graph = graph(links);
+        // As a cycle of one, a write that must not cascade is made by Cycles, which knows how.
+        spellings.respelling().forEach(index -> graph.add(index, index));
+        return new Schedule(graph, writes);
     }
 
     /** Returns the order that unique keys alone ask for, which holds even where foreign keys are checked late. */
     Schedule uniqueSchedule() throws SQLException {
-        return schedule(List.of());
+        return new Schedule(graph(List.of()), writes);
     }
 
-    private Schedule schedule(List<ForeignKeyEdge> followed) throws SQLException {
+    private Graph graph(List<ForeignKeyEdge> followed) throws SQLException {
         Graph graph = new Graph(writes.size());
         for (UndoTable table : writes.tables()) {
             if (writes.size() > 1
@@ -49,7 +52,7 @@ final class Dependencies {
         for (ForeignKeyEdge link : followed) {
             orderByForeignKey(graph, link);
         }
-        return new Schedule(graph, writes);
+        return graph;
     }
 
     private void orderByUniqueKey(Graph graph, UndoTable table, List<Integer> key) throws SQLException {
@@ -70,28 +73,30 @@ final class Dependencies {
     private void orderByForeignKey(Graph graph, ForeignKeyEdge link) throws SQLException {
         HashCounts parents = new HashCounts();
         BitSet cascading = new BitSet();
-        writes.forEach(each -> touches(each, link.parent(), link.parentColumns()), (index, write) -> {
-            if (write.releases(link.parentColumns())) {
+        KeyEnd parent = link.parent();
+        KeyEnd child = link.child();
+        writes.forEach(parent::isTouchedBy, (index, write) -> {
+            if (parent.releases(index, write)) {
                 parents.putIndex(HashCounts.hash(RELEASED, link.ofParent(write.from())), index);
-                cascading.set(index, write.kind() == Kind.UPDATE && link.key().onUpdate() == ForeignKey.Action.CASCADE);
+                cascading.set(index, isCarrying(link) && !parent.deletes(link.key(), index, write));
             }
-            if (write.takes(link.parentColumns())) {
+            if (parent.takes(index, write)) {
                 parents.putIndex(HashCounts.hash(PROVIDED, link.ofParent(write.to())), index);
             }
         });
-        writes.forEach(each -> touches(each, link.child(), link.childColumns()), (index, write) -> {
-            int provider = write.takes(link.childColumns())
+        writes.forEach(child::isTouchedBy, (index, write) -> {
+            int provider = child.takes(index, write)
                     ? parents.index(HashCounts.hash(PROVIDED, link.ofChild(write.to())))
                     : -1;
             if (provider >= 0 && provider != index) {
                 graph.add(provider, index);
             }
-            if (!write.releases(link.childColumns())) {
+            if (!child.releases(index, write)) {
                 return;
             }
             long reference = link.ofChild(write.from());
             int releaser =
-                    Math.max(parents.index(HashCounts.hash(RELEASED, reference)), otherSpellings.index(reference));
+                    Math.max(parents.index(HashCounts.hash(RELEASED, reference)), spellings.releaserOf(reference));
             if (releaser < 0 || writes.isCancelled(releaser)) {
                 return;
             }
@@ -105,9 +110,17 @@ final class Dependencies {
         });
     }
 
+    private static boolean isCarrying(ForeignKeyEdge link) {
+        return link.key().onUpdate() == ForeignKey.Action.CASCADE;
+    }
+
     private static boolean touches(RowWrite.Signature signature, UndoTable table, List<Integer> columns) {
         return signature.table().equals(table)
-                && (signature.kind() != Kind.UPDATE || !Collections.disjoint(signature.assigned(), columns));
+                && (signature.kind() != Kind.UPDATE || !Collections.disjoint(signature.assigned(), columns) || table.isAnyComputed(columns));
+    }
+
+    Spellings spellings() {
+        return spellings;
     }
 
     boolean isCarried(int index) {
@@ -127,14 +140,16 @@ final class Dependencies {
         RowValues from = write.from().copy();
         for (ForeignKeyEdge link : links) {
             int carrier = carriers.index(HashCounts.hash(link.seed(), index));
-            if (carrier >= 0 && cascaded.test(carrier)) {
+            if (carrier >= 0 && cascaded.test(carrier) && link.child().table().equals(write.table())) {
                 RowValues parent = writes.get(carrier).to();
-                for (int i = 0; i < link.childColumns().size(); i++) {
-                    from.set(
-                            link.childColumns().get(i),
-                            parent.get(link.parentColumns().get(i)));
+                List<Integer> columns = link.child().columns();
+                for (int i = 0; i < columns.size(); i++) {
+                    from.set(columns.get(i), parent.get(link.parent().columns().get(i)));
                 }
             }
+        }
+        if (!from.same(write.from(), write.assigned()) && from.same(write.to(), write.assigned())) {
+            write.table().computedKeys().forEach(column -> from.set(column, write.to().get(column)));
         }
         return write.with(from, write.to());
     }

@@ -29,7 +29,7 @@ final class Detached implements AutoCloseable {
         RowValues from = write.from().copy();
         RowValues to = write.to().copy();
         for (ForeignKeyEdge link : links) {
-            if (link.child().equals(write.table()) && !write.from().same(write.to(), link.childColumns())) {
+            if (link.child().table().equals(write.table()) && !write.from().same(write.to(), link.child().columns())) {
                 loosen(from, link, write.kind() == Kind.DELETE);
                 loosen(to, link, write.kind() == Kind.INSERT);
             }
@@ -40,16 +40,16 @@ final class Detached implements AutoCloseable {
     }
 
     private static void loosen(RowValues row, ForeignKeyEdge link, boolean mayRestOnItself) {
-        UndoTable table = link.child();
-        List<Integer> columns = link.childColumns();
+        UndoTable table = link.child().table();
+        List<Integer> columns = link.child().columns();
         List<Integer> nullable = columns.stream()
                 .filter(column -> table.column(column).nullable() && isFree(table, column))
                 .toList();
         nullable.forEach(column -> row.set(column, null));
-        if (nullable.isEmpty() && mayRestOnItself && link.parent().equals(table)) {
+        if (nullable.isEmpty() && mayRestOnItself && link.parent().table().equals(table)) {
             for (int i = 0; i < columns.size(); i++) {
                 if (isFree(table, columns.get(i))) {
-                    row.set(columns.get(i), row.get(link.parentColumns().get(i)));
+                    row.set(columns.get(i), row.get(link.parent().columns().get(i)));
                 }
             }
         }
@@ -59,6 +59,7 @@ final class Detached implements AutoCloseable {
     private static boolean isFree(UndoTable table, int column) {
         String name = table.shape(column).name();
         return !table.key.contains(column)
+                && !table.placing.contains(column)
                 && !table.column(column).computed()
                 && table.table.referencedBy().stream()
                         .noneMatch(key -> key.parentColumns().contains(name));
@@ -67,7 +68,7 @@ final class Detached implements AutoCloseable {
     private static void move(Writes phase, RowWrite write, RowValues from, RowValues to) throws SQLException {
         UndoTable table = write.table();
         List<Integer> assigned = new ArrayList<>(table.structural);
-        assigned.removeIf(column -> from.same(to, column));
+        assigned.removeIf(column -> from.same(to, column) || table.column(column).computed());
         if (!assigned.isEmpty()) {
             table.autoUpdated.stream().filter(write.assigned()::contains).forEach(assigned::add);
             phase.add(RowWrite.update(table, write.change(), new Found(from, null), to, assigned, false));

@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,16 +23,18 @@ final class Referrers {
     private final UndoStep step;
     private final Writes writes;
     private final List<ForeignKeyEdge> links;
-    private final HashCounts otherSpellings = new HashCounts();
+    private final Placements placements;
+    private final Spellings spellings = new Spellings();
     private boolean cancelledAny;
 
     private record Parent(int index, RowWrite write) {}
 
-    Referrers(UndoSession session, UndoStep step, Writes writes, List<ForeignKeyEdge> links) {
+    Referrers(UndoSession session, UndoStep step, Writes writes, List<ForeignKeyEdge> links, Placements placements) {
         this.session = session;
         this.step = step;
         this.writes = writes;
         this.links = links;
+        this.placements = placements;
     }
 
     /** Whether the database would follow a write through a foreign key into the children. */
@@ -40,12 +43,8 @@ final class Referrers {
                 && (kind == Kind.DELETE ? key.onDelete() : key.onUpdate()) != ForeignKey.Action.RESTRICT;
     }
 
-    /**
-     * Cancels the writes that have other children, and then those to which a cancelled row is such a child.
-     *
-     * @return the writes that give up a value, by the hash of a child's reference that equals it by collation only
-     */
-    HashCounts check() throws SQLException {
+    /** Cancels the writes that have other children, and then those to which a cancelled row is such a child. */
+    Spellings check() throws SQLException {
         do {
             cancelledAny = false;
             for (UndoTable table : writes.tables()) {
@@ -54,71 +53,160 @@ final class Referrers {
                 }
             }
         } while (cancelledAny && !links.isEmpty() && !step.conflicts.isFull());
-        return otherSpellings;
+        return spellings;
     }
 
     private void check(UndoTable table, ForeignKey key) throws SQLException {
         if (!cascades(key, Kind.DELETE) && !cascades(key, Kind.UPDATE)) {
             return;
         }
-        ForeignKeyEdge link =
-                links.stream().filter(each -> each.key().equals(key)).findAny().orElse(null);
+        KeyEnd end = KeyEnd.parent(key, table, placements);
+        List<ForeignKeyEdge> edges = links.stream()
+                .filter(each -> each.key().equals(key) && each.parent().table().equals(table))
+                .toList();
         HashCounts leaving = new HashCounts();
-        if (link != null && writes.hasOtherThan(table, Kind.INSERT)) {
-            writes.forEach(each -> each.table().equals(link.child()) && each.kind() != Kind.INSERT, (index, write) -> {
-                if (write.releases(link.childColumns())) {
+        for (ForeignKeyEdge link : writes.hasOtherThan(table, Kind.INSERT) ? edges : List.<ForeignKeyEdge>of()) {
+            writes.forEach(each -> link.child().isTouchedBy(each) && each.kind() != Kind.INSERT, (index, write) -> {
+                if (link.child().releases(index, write)) {
                     leaving.increment(link.ofChild(write.from()));
                 }
             });
         }
-        List<Integer> columns = table.positions(key.parentColumns());
-        Chunk<Parent> parents = new Chunk<>(table, session.limits, chunk -> compare(chunk, key, link, leaving));
-        writes.forEach(each -> each.table().equals(table) && cascades(key, each.kind()), (index, write) -> {
-            if (write.releases(columns)) {
+        ForeignKeyEdge link = edges.isEmpty() ? null : edges.get(0);
+        Chunk<Parent> parents = new Chunk<>(
+                table, session.limits, chunk -> settle(withOtherChildren(chunk, key, end, link, leaving), key, end));
+        writes.forEach(each -> each.table().equals(table) && each.kind() != Kind.INSERT, (index, write) -> {
+            if (isUnforeseeable(key, end, write) ? end.holds(index, write) : reaches(key, end, index, write)) {
                 parents.add(new Parent(index, write), write.bytes());
             }
         });
         parents.flush();
     }
 
+    /** Whether, by the values that it is known to write, a write makes the key act on the children of its row. */
+    private static boolean reaches(ForeignKey key, KeyEnd end, int index, RowWrite write) throws SQLException {
+        return end.releases(index, write) && end.action(key, index, write) != ForeignKey.Action.RESTRICT;
+    }
+
+    /** Only the database knows what an update makes of a computed key, or to which partition a trigger sends a row. */
+    private static boolean isUnforeseeable(ForeignKey key, KeyEnd end, RowWrite write) {
+        UndoTable table = end.table();
+        return write.kind() == Kind.UPDATE
+                && ((table.isAnyComputed(end.columns()) && cascades(key, Kind.UPDATE))
+                        || (end.isConfined() && table.hasTriggers()));
+    }
+
     /** The parents are locked, so every child that is going to commit has done so. */
-    private void compare(List<Parent> parents, ForeignKey key, @Nullable ForeignKeyEdge link, HashCounts leaving)
+    private List<Parent> withOtherChildren(
+            List<Parent> parents, ForeignKey key, KeyEnd end, @Nullable ForeignKeyEdge link, HashCounts leaving)
             throws SQLException {
-        UndoTable table = parents.get(0).write().table();
-        List<Integer> columns = table.positions(key.parentColumns());
+        UndoTable table = end.table();
+        List<Integer> columns = end.columns();
         Map<List<Optional<ByteBuffer>>, Parent> byValue = new HashMap<>();
         parents.forEach(parent -> byValue.put(parent.write().from().identity(columns), parent));
         List<String> forms = new ArrayList<>(table.forms("p.", columns));
         if (link != null) {
-            forms.addAll(link.child().forms("c.", link.childColumns()));
+            forms.addAll(link.child().table().forms("c.", link.child().columns()));
         }
-        ParameterizedSql query = session.sql("SELECT " + String.join(", ", forms) + " FROM " + table.sql() + " p JOIN "
-                        + (link == null
-                                ? session.dialect.quote(key.child())
-                                : link.child().sql()) + " c ON " + joined(session.dialect, key) + " WHERE ")
-                .isAmong(
-                        columns.stream().map(column -> "p." + table.sql(column)).toList(),
-                        table,
-                        columns,
-                        parents.stream().map(parent -> parent.write().from()).toList());
+        ParameterizedSql query = session.sql("SELECT " + String.join(", ", forms))
+                .add(end.isConfined() ? childrenOfRows(parents, key, end) : childrenOfValues(parents, key, end));
         // Counted here, as the database would group references that are equal by collation.
         HashCounts seen = new HashCounts();
+        Map<Integer, Parent> found = new LinkedHashMap<>();
         session.query(query, true, result -> {
             Parent parent = byValue.get(table.read(result, 1, columns).identity(columns));
             if (parent == null || writes.isCancelled(parent.index())) {
                 return;
             }
             if (link == null) {
-                cancel(parent, key);
+                found.put(parent.index(), parent);
                 return;
             }
-            long reference = link.ofChild(link.child().read(result, 1 + columns.size(), link.childColumns()));
+            KeyEnd child = link.child();
+            long reference = link.ofChild(child.table().read(result, 1 + columns.size(), child.columns()));
             if (seen.increment(reference) > leaving.get(reference)) {
-                cancel(parent, key);
-            } else if (reference != link.ofParent(parent.write().from())) {
-                otherSpellings.putIndex(reference, parent.index());
+                found.put(parent.index(), parent);
+            }
+            if (reference != link.ofParent(parent.write().from())) {
+                spellings.addReleaser(reference, parent.index());
             }
         });
+        return List.copyOf(found.values());
+    }
+
+    /** Returns the clauses that join each child {@code c} to the rows {@code p} that hold the parents' values. */
+    private ParameterizedSql childrenOfValues(List<Parent> parents, ForeignKey key, KeyEnd end) {
+        UndoTable table = end.table();
+        return session.sql(" FROM " + table.sql() + " p JOIN " + children(key) + " c ON " + joined(session.dialect, key)
+                        + " WHERE ")
+                .isAmong(
+                        end.columns().stream().map(column -> "p." + table.sql(column)).toList(),
+                        table,
+                        end.columns(),
+                        parents.stream().map(parent -> parent.write().from()).toList());
+    }
+
+    /** As {@link #childrenOfValues}, for the parents' very rows. Other partitions may hold the same values. */
+    private ParameterizedSql childrenOfRows(List<Parent> parents, ForeignKey key, KeyEnd end) {
+        ParameterizedSql rows = session.sql(" FROM (SELECT * FROM " + end.table().sql() + " WHERE ");
+        return new WriteSql(session.dialect)
+                .where(rows, parents.stream().map(Parent::write).toList())
+                .add(") p JOIN " + children(key) + " c ON " + joined(session.dialect, key));
+    }
+
+    private String children(ForeignKey key) {
+        return (key.childHasHeirs() ? "ONLY " : "") + session.dialect.quote(key.child());
+    }
+
+    /** Cancels those of the writes with other children that would change them. */
+    private void settle(List<Parent> parents, ForeignKey key, KeyEnd end) throws SQLException {
+        List<Parent> doubtful = parents.stream()
+                .filter(parent -> isUnforeseeable(key, end, parent.write()))
+                .toList();
+        boolean allHarmless = doubtful.size() > 1 && tryOut(doubtful, key, end).orElse(false);
+        for (Parent parent : parents) {
+            RowWrite write = parent.write();
+            if (isUnforeseeable(key, end, write)) {
+                if (!allHarmless && !tryOut(List.of(parent), key, end).orElse(!reaches(key, end, parent.index(), write))) {
+                    cancel(parent, key);
+                }
+                continue;
+            }
+            Respelling respelling = end.deletes(key, parent.index(), write) ? null : Respelling.of(session, key, write);
+            if (respelling == null) {
+                cancel(parent, key);
+            } else {
+                spellings.add(parent.index(), respelling);
+            }
+        }
+    }
+
+    /**
+     * Makes some writes and takes them back. Returns whether they left the children alone, or nothing if the database
+     * does not take them yet.
+     */
+    private Optional<Boolean> tryOut(List<Parent> parents, ForeignKey key, KeyEnd end) throws SQLException {
+        long before = fingerprint(parents, key, end);
+        WriteSql writeSql = new WriteSql(session.dialect);
+        List<Boolean> harmless = new ArrayList<>();
+        session.attempt(true, () -> {
+            session.write(parents.stream().map(parent -> writeSql.one(parent.write())).toList());
+            harmless.add(fingerprint(parents, key, end) == before);
+            return false;
+        });
+        return harmless.stream().findAny();
+    }
+
+    /** Returns a number that changes with the children of the parents' values, and with how those are spelled. */
+    private long fingerprint(List<Parent> parents, ForeignKey key, KeyEnd end) throws SQLException {
+        UndoTable table = end.table();
+        long[] sum = {0};
+        session.query(
+                session.sql("SELECT " + String.join(", ", table.forms("p.", end.columns())))
+                        .add(childrenOfValues(parents, key, end)),
+                true,
+                result -> sum[0] += table.read(result, 1, end.columns()).hash(table.seed, end.columns()));
+        return sum[0];
     }
 
     /** Returns the condition that joins child {@code c} to parent {@code p}. */
@@ -131,13 +219,23 @@ final class Referrers {
         return condition.toString();
     }
 
+    /** Returns the columns whose rules decide about an update that would reach children. */
+    private static List<Integer> causes(RowWrite write, ForeignKey key) {
+        List<Integer> referenced = write.table().positions(key.parentColumns());
+        return write.releases(referenced) && !write.table().isAnyComputed(referenced)
+                ? referenced
+                : write.assigned().stream()
+                        .filter(column -> InsertedRows.counts(write.table(), column))
+                        .toList();
+    }
+
     private void cancel(Parent parent, ForeignKey key) throws SQLException {
         writes.cancel(parent.index());
         cancelledAny = true;
         UndoTable table = parent.write().table();
         boolean kept = parent.write().kind() == Kind.DELETE
                 ? table.policy.onRowConflict() == Rule.KEEP
-                : table.positions(key.parentColumns()).stream()
+                : causes(parent.write(), key).stream()
                         .allMatch(column -> table.policy.onConflict(column) == Rule.KEEP);
         if (!step.postpone(parent.write()) && !kept) {
             step.conflicts.ofRow(

@@ -38,6 +38,7 @@ record RowWrite(
             UndoTable table, int change, Found found, RowValues wanted, List<Integer> assigned, boolean doubtful) {
         RowValues from = found.row().only(table.structural);
         RowValues to = from.copy();
+        table.computedKeys().forEach(column -> to.set(column, wanted.get(column)));
         for (int column : assigned) {
             to.set(column, wanted.get(column));
             if (table.column(column).exactNumber() || table.column(column).autoUpdated()) {

@@ -1,8 +1,10 @@
 package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.change.ColumnShape;
+import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.schema.Column;
+import io.sagajdbc.internal.schema.Partitioning;
 import io.sagajdbc.internal.schema.Table;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -30,6 +32,9 @@ final class UndoTable {
     /** The columns that find a row or bear on the order of writes: all, if the table has no key. */
     final List<Integer> structural;
 
+    /** The columns that send a row to a partition, if a foreign key cares to which. Else empty. */
+    final List<Integer> placing;
+
     private final Dialect dialect;
     private final Map<String, Integer> positions = new HashMap<>();
     private final List<ColumnShape> shapes;
@@ -49,6 +54,11 @@ final class UndoTable {
         table.uniqueKeys().forEach(keyed::addAll);
         table.references().forEach(reference -> keyed.addAll(reference.childColumns()));
         table.referencedBy().forEach(reference -> keyed.addAll(reference.parentColumns()));
+        Partitioning partitioning = table.partitioning();
+        boolean placeMatters = table.references().stream().anyMatch(reference -> partitioning.confines(reference.child()))
+                || table.referencedBy().stream().anyMatch(partitioning::takesMoveForDelete);
+        this.placing = placeMatters ? positions(partitioning.columns()) : List.of();
+        placing.forEach(column -> keyed.add(shapes.get(column).name()));
         this.structural = where(column -> keyed.contains(column.name()) || (key.isEmpty() && !column.computed()));
     }
 
@@ -86,6 +96,22 @@ final class UndoTable {
 
     RowValues emptyRow() {
         return new RowValues(width());
+    }
+
+    /** Whether it shares rows with the named table, by being it or a partition above or below it. */
+    boolean overlaps(TableName other) {
+        return table.name().equals(other)
+                || table.partitioning().confines(other)
+                || table.partitioning().ancestors().contains(other);
+    }
+
+    boolean isAnyComputed(List<Integer> columns) {
+        return columns.stream().anyMatch(column -> column(column).computed());
+    }
+
+    /** Returns the computed columns that find a row or bear on the order of writes. */
+    List<Integer> computedKeys() {
+        return structural.stream().filter(column -> column(column).computed()).toList();
     }
 
     boolean hasTriggers() {

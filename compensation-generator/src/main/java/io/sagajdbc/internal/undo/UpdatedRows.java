@@ -81,6 +81,7 @@ final class UpdatedRows {
                 assigned.remove(column);
             }
         }
+        ComputedKeys.foresee(change, current, wanted);
         if (mustReinsert(table, assigned)) {
             writes.add(RowWrite.delete(table, change.number(), found));
             writes.add(RowWrite.insert(table, change.number(), wanted, table.stored, doubtful));

@@ -22,8 +22,9 @@ final class Wave {
             if (writes.size() == 0 || step.conflicts.isFull()) {
                 return;
             }
-            List<ForeignKeyEdge> links = ForeignKeyEdge.among(writes.tables());
-            HashCounts otherSpellings = new Referrers(session, step, writes, links).check();
+            Placements placements = new Placements(session, writes);
+            List<ForeignKeyEdge> links = ForeignKeyEdge.among(writes.tables(), placements);
+            Spellings otherSpellings = new Referrers(session, step, writes, links, placements).check();
             boolean doubtful = apply(writes, links, otherSpellings);
             if (!step.conflicts.isFull()) {
                 new Verifier(session, step).verify(writes, doubtful || session.triggersUnknown);
@@ -44,7 +45,7 @@ final class Wave {
     }
 
     /** Returns whether every write needs to be read back. */
-    private boolean apply(Writes writes, List<ForeignKeyEdge> links, HashCounts otherSpellings) throws SQLException {
+    private boolean apply(Writes writes, List<ForeignKeyEdge> links, Spellings otherSpellings) throws SQLException {
         Dependencies dependencies = new Dependencies(writes, links, otherSpellings);
         Schedule schedule = dependencies.schedule();
         if (!schedule.hasCycles() || Cycles.areAllWritable(session, writes, schedule)) {
@@ -53,15 +54,15 @@ final class Wave {
         }
         try (Detached detached = new Detached()) {
             detached.fill(writes, schedule, links);
-            applyPhase(detached.first, List.of(), otherSpellings);
+            applyPhase(detached.first, List.of(), new Spellings());
             applyPhase(detached.main, links, otherSpellings);
-            applyPhase(detached.last, List.of(), otherSpellings);
+            applyPhase(detached.last, List.of(), new Spellings());
             IntStream.range(0, writes.size()).filter(detached.main::isCancelled).forEach(writes::cancel);
             return true;
         }
     }
 
-    private void applyPhase(Writes writes, List<ForeignKeyEdge> links, HashCounts otherSpellings) throws SQLException {
+    private void applyPhase(Writes writes, List<ForeignKeyEdge> links, Spellings otherSpellings) throws SQLException {
         Dependencies dependencies = new Dependencies(writes, links, otherSpellings);
         new Applier(session, step, writes, dependencies, dependencies.schedule(), new Settler(session, step, false))
                 .apply(false);

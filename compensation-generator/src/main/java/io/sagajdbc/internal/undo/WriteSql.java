@@ -135,7 +135,8 @@ final class WriteSql {
         return other != null && one.compareTo(other) == 0 && one.scale() == other.scale();
     }
 
-    private ParameterizedSql where(ParameterizedSql sql, List<RowWrite> writes) {
+    /** Adds the condition that picks the rows of some writes to one table. */
+    ParameterizedSql where(ParameterizedSql sql, List<RowWrite> writes) {
         UndoTable table = writes.get(0).table();
         List<RowValues> rows = writes.stream().map(RowWrite::from).toList();
         if (!table.key.isEmpty()) {

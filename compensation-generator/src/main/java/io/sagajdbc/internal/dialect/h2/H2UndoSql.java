@@ -20,6 +20,11 @@ final class H2UndoSql implements UndoSql {
     }
 
     @Override
+    public boolean cascadesRespelling() {
+        return false;
+    }
+
+    @Override
     public String rowAddress() {
         return "_ROWID_";
     }

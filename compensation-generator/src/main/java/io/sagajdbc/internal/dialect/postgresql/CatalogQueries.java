@@ -26,7 +26,8 @@ final class CatalogQueries {
     /** The parameter is the table's name as SQL spells it. */
     static final String RELATION = """
             SELECT c.oid, n.nspname, c.relname, c.relkind = 'p', has_table_privilege(c.oid, 'INSERT, UPDATE, DELETE'),
-                   %s, array_to_string(members, ','), array_to_string(related, ','), c.relkind = 'r' AND c.relhassubclass
+                   %s, array_to_string(members, ','), array_to_string(related, ','), c.relkind = 'r' AND c.relhassubclass,
+                   c.relispartition
             FROM %s""".formatted(version("members", "related"), NAMED);
 
     /** Whether it is a view, temporary, foreign, under row security, rewritten, unreadable. */
@@ -46,6 +47,24 @@ final class CatalogQueries {
             WHERE c.oid <> CAST(? AS oid) AND c.oid = ANY (%s) AND NOT c.relispartition
               AND NOT pg_is_other_temp_schema(n.oid)
             ORDER BY c.oid""".formatted(FAMILY_OF_PARAMETER);
+
+    /** The tables of which it is a partition, the root first. */
+    static final String ANCESTORS = """
+            SELECT n.nspname, c.relname FROM pg_partition_ancestors(CAST(? AS oid)) WITH ORDINALITY a(relid, height)
+            JOIN pg_class c ON c.oid = a.relid JOIN pg_namespace n ON n.oid = c.relnamespace
+            WHERE height > 1 ORDER BY height DESC""";
+
+    /** Its partitions, at any depth. */
+    static final String PARTITIONS = """
+            SELECT n.nspname, c.relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+            WHERE c.oid <> CAST(? AS oid) AND c.oid = ANY (%s) AND c.relispartition""".formatted(FAMILY_OF_PARAMETER);
+
+    /** The columns in the partition keys at, above and below it, also inside expressions. Each depends on its table. */
+    static final String PARTITION_COLUMNS = """
+            SELECT DISTINCT a.attname FROM pg_depend d JOIN pg_attribute a ON a.attrelid = objid AND a.attnum = objsubid
+            WHERE classid = CAST('pg_class' AS regclass) AND refclassid = classid AND refobjid = objid AND deptype = 'i'
+              AND objid = ANY (%s || ARRAY(SELECT CAST(relid AS oid) FROM pg_partition_ancestors(CAST(? AS oid))))
+            ORDER BY 1""".formatted(FAMILY_OF_PARAMETER);
 
     /** Follows each domain down to its base type. */
     static final String COLUMNS =
@@ -76,12 +95,14 @@ final class CatalogQueries {
             ORDER BY indisprimary DESC, indnkeyatts, indexrelid""".formatted(columnNames("indrelid", "(CAST(indkey AS smallint[]))[0:indnkeyatts - 1]"));
 
     /**
-     * The table's own foreign keys. One that points at a partitioned table has a copy for each partition, which is left
-     * out.
+     * The foreign keys of the table and of its partitions. A key between partitioned tables has a copy for each
+     * partition at either end, and those copies are left out.
      */
     static final String REFERENCES = foreignKeys("""
-            k.conrelid = CAST(? AS oid)
-            AND NOT EXISTS (SELECT FROM pg_constraint o WHERE o.oid = k.conparentid AND o.conrelid = k.conrelid)""");
+            CASE WHEN k.conrelid = CAST(? AS oid)
+                 THEN NOT EXISTS (SELECT FROM pg_constraint o WHERE o.oid = k.conparentid AND o.conrelid = k.conrelid)
+                 ELSE c.relispartition AND k.conparentid = 0 END
+            AND k.conrelid = ANY (%s)""".formatted(FAMILY_OF_PARAMETER));
 
     /** Those that point at the table or at one of its partitions, without copies. */
     static final String REFERENCED_BY = foreignKeys("""
@@ -142,7 +163,8 @@ final class CatalogQueries {
         String reset =
                 "COALESCE(CAST(translate(to_jsonb(k) ->> 'confdelsetcols', '[]', '{}') AS smallint[]), k.conkey)";
         return """
-                SELECT cn.nspname, c.relname, %s, pn.nspname, p.relname, %s, k.confdeltype, k.confupdtype, %s
+                SELECT cn.nspname, c.relname, %s, pn.nspname, p.relname, %s, k.confdeltype, k.confupdtype, %s,
+                       c.relkind = 'r' AND c.relhassubclass
                 FROM pg_constraint k
                 JOIN pg_class c ON c.oid = k.conrelid JOIN pg_namespace cn ON cn.oid = c.relnamespace
                 JOIN pg_class p ON p.oid = k.confrelid JOIN pg_namespace pn ON pn.oid = p.relnamespace

@@ -5,6 +5,7 @@ import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.schema.Catalog;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.ForeignKey;
+import io.sagajdbc.internal.schema.Partitioning;
 import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -38,6 +39,7 @@ final class PostgresCatalog implements Catalog {
             long oid,
             TableName name,
             boolean partitioned,
+            boolean partition,
             boolean everInherited,
             boolean lockable,
             Relation.Version version) {}
@@ -90,6 +92,11 @@ final class PostgresCatalog implements Catalog {
     }
 
     @Override
+    public List<Set<TableName>> place(Connection connection, Table table, List<byte[][]> rows) throws SQLException {
+        return new PartitionRouter(connection, table).place(rows);
+    }
+
+    @Override
     public List<TableName> list(Connection connection) throws SQLException {
         return query(connection, CatalogQueries.LIST, "", row -> tableName(row, 1));
     }
@@ -110,6 +117,7 @@ final class PostgresCatalog implements Catalog {
                         row.getLong(1),
                         tableName(row, 2),
                         row.getBoolean(4),
+                        row.getBoolean(10),
                         row.getBoolean(9),
                         row.getBoolean(5),
                         new Relation.Version(row.getString(6), row.getString(7), row.getString(8))));
@@ -128,10 +136,11 @@ final class PostgresCatalog implements Catalog {
                 columns,
                 key(uniqueKeys, columns),
                 uniqueKeys.stream().map(Key::columns).toList(),
-                query(connection, CatalogQueries.REFERENCES, oid, row -> foreignKey(row, tableName(row, 4))),
-                query(connection, CatalogQueries.REFERENCED_BY, oid, row -> foreignKey(row, head.name())),
+                query(connection, CatalogQueries.REFERENCES, oid, PostgresCatalog::foreignKey),
+                query(connection, CatalogQueries.REFERENCED_BY, oid, PostgresCatalog::foreignKey),
                 query(connection, CatalogQueries.TRIGGERS, oid, row -> row.getString(1)),
-                query(connection, CatalogQueries.HEIRS, oid, row -> tableName(row, 1)));
+                query(connection, CatalogQueries.HEIRS, oid, row -> tableName(row, 1)),
+                partitioning(connection, head));
         Set<String> sensitive =
                 Set.copyOf(query(connection, CatalogQueries.SENSITIVE_COLUMNS, oid, row -> row.getString(1)));
         return new Relation(
@@ -142,6 +151,21 @@ final class PostgresCatalog implements Catalog {
                 head.everInherited(),
                 head.lockable(),
                 sensitive);
+    }
+
+    private static Partitioning partitioning(Connection connection, Head head) throws SQLException {
+        if (!head.partitioned() && !head.partition()) {
+            return Partitioning.NONE;
+        }
+        String oid = Long.toString(head.oid());
+        List<TableName> partitions = query(connection, CatalogQueries.PARTITIONS, oid, row -> tableName(row, 1));
+        return new Partitioning(
+                query(connection, CatalogQueries.ANCESTORS, oid, row -> tableName(row, 1)),
+                Set.copyOf(partitions),
+                partitions.isEmpty()
+                        ? List.of()
+                        : query(connection, CatalogQueries.PARTITION_COLUMNS, oid, row -> row.getString(1)),
+                connection.getMetaData().getDatabaseMajorVersion() < 15);
     }
 
     /** A deferrable key names no row, because two may hold it between the statements of a step. */
@@ -184,15 +208,16 @@ final class PostgresCatalog implements Catalog {
                 /* invisible= */ false);
     }
 
-    private static ForeignKey foreignKey(ResultSet row, TableName parent) throws SQLException {
+    private static ForeignKey foreignKey(ResultSet row) throws SQLException {
         return new ForeignKey(
                 tableName(row, 1),
                 names(row, 3),
-                parent,
+                tableName(row, 4),
                 names(row, 6),
                 action(row.getString(7)),
                 action(row.getString(8)),
-                names(row, 9));
+                names(row, 9),
+                row.getBoolean(10));
     }
 
     private static ForeignKey.Action action(String code) {

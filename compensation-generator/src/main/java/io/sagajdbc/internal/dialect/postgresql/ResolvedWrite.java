@@ -49,7 +49,7 @@ final class ResolvedWrite {
         this.assignments = assignments(write);
         Image whole = new Image(dialect, relation.table());
         Set<String> assigned = whole.assigned(assignments);
-        this.effect = new Effect(deletes(write) || mayMoveReferencedRows(relation, assigned), assigned);
+        this.effect = new Effect(deletes(write), assigned);
 
         Map<String, Image> heirImages = new LinkedHashMap<>();
         heirs.forEach(heir -> heirImages.put(Long.toString(heir.oid()), new Image(dialect, heir.table())));
@@ -149,14 +149,6 @@ final class ResolvedWrite {
         }
         ParsedWrite.Upsert upsert = write instanceof ParsedWrite.Insert insert ? insert.upsert() : null;
         return upsert == null ? List.of() : upsert.assignments();
-    }
-
-    /** To some foreign keys, and before PostgreSQL 15 to all, a row that leaves its partition has been deleted. */
-    private static boolean mayMoveReferencedRows(Relation relation, Set<String> assigned) {
-        Table table = relation.table();
-        return relation.partitioned()
-                && table.referencedBy().stream()
-                        .anyMatch(key -> Effect.assigning(assigned).mayChange(table, key.parentColumns()));
     }
 
     private static boolean deletes(ParsedWrite write) {

@@ -75,13 +75,19 @@ final class KnownTable {
 
     /** Returns an image of no more than the key and the columns that the effect can change. */
     Image imageFor(Effect effect) {
-        if (effect.deletes() || image.keyless() || mayHaveTriggers() || effect.cascadesFrom(table())) {
+        if (effect.deletes() || image.keyless() || mayHaveTriggers() || effect.cascadesFrom(table()) || computesReference()) {
             return image;
         }
         if (narrowed.size() > MAX_NARROWED) {
             narrowed.clear();
         }
         return narrowed.computeIfAbsent(effect.assigned(), this::narrow);
+    }
+
+    /** The undo orders its writes by references, also by those that no statement assigns. */
+    private boolean computesReference() {
+        return table().references().stream()
+                .anyMatch(key -> columns(key.childColumns()).stream().anyMatch(Column::computed));
     }
 
     private Image narrow(Set<String> assigned) {
