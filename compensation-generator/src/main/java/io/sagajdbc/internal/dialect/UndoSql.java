@@ -33,6 +33,11 @@ public interface UndoSql {
         return true;
     }
 
+    /** Returns null if the planner finds rows by their keys whatever its statistics say. */
+    default @Nullable PlanSteering steering() {
+        return null;
+    }
+
     /** Whether a JDBC batch may cost a round trip for each entry, so that a longer statement is the better choice. */
     default boolean batchesSlowly() {
         return false;

@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.PlanSteering;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -37,8 +38,12 @@ final class CurrentRowReader {
         List<Integer> read = new ArrayList<>(union(key, columns));
         List<Integer> known = images.size() == 1 ? hugeAndUnchanged(table, key, images.get(0), read) : List.of();
         read.removeAll(known);
-        ParameterizedSql query =
-                select(table, read).add(" WHERE ").isAmong(table, key, images).add(session.forUpdate());
+        PlanSteering steering = key.equals(table.key) ? table.steering : null;
+        ParameterizedSql query = steering == null
+                ? select(table, read).add(" WHERE ").isAmong(table, key, images).add(session.forUpdate())
+                : session.sql("SELECT " + String.join(", ", table.forms("", read)) + " FROM ")
+                        .keys(steering.rows(table.table, session.forUpdate()), table, images)
+                        .add(" found");
         Map<List<Optional<ByteBuffer>>, Found> rows = new HashMap<>();
         session.query(query, result -> {
             Found found = read(table, read, result);

@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.change.ColumnShape;
+import io.sagajdbc.internal.dialect.PlanSteering;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
@@ -82,6 +83,14 @@ final class ParameterizedSql {
             add(i == 0 ? "" : ", ").value(table, columns.get(i), row);
         }
         return add(")");
+    }
+
+    /** Adds the keys of some rows inside a frame. */
+    ParameterizedSql keys(PlanSteering.Frame frame, UndoTable table, List<RowValues> rows) {
+        for (int i = 0; i < rows.size(); i++) {
+            add(i == 0 ? frame.before() : ", ").tuple(table, table.key, rows.get(i));
+        }
+        return add(frame.after());
     }
 
     /** Adds the condition that a table's columns equal those of one of the rows. */

@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.PlanSteering;
 import io.sagajdbc.internal.schema.ForeignKey;
 import java.nio.ByteBuffer;
 import java.sql.SQLException;
@@ -108,8 +109,9 @@ final class Referrers {
         if (link != null) {
             forms.addAll(link.child().table().forms("c.", link.child().columns()));
         }
+        session.refreshStatistics();
         ParameterizedSql query = session.sql("SELECT " + String.join(", ", forms))
-                .add(end.isConfined() ? childrenOfRows(parents, key, end) : childrenOfValues(parents, key, end));
+                .add(end.isConfined() || session.steering() != null ? childrenOfRows(parents, key, end) : childrenOfValues(parents, key, end));
         // Counted here, as the database would group references that are equal by collation.
         HashCounts seen = new HashCounts();
         Map<Integer, Parent> found = new LinkedHashMap<>();
@@ -149,9 +151,14 @@ final class Referrers {
     /** As {@link #childrenOfValues}, for the parents' very rows. Other partitions may hold the same values. */
     private ParameterizedSql childrenOfRows(List<Parent> parents, ForeignKey key, KeyEnd end) {
         ParameterizedSql rows = session.sql(" FROM (SELECT * FROM " + end.table().sql() + " WHERE ");
+        String joined = joined(session.dialect, key);
+        // The database searches the children once for each row that gives up its value. Other rows must cost less.
+        boolean searchedAnyway = parents.stream().noneMatch(parent -> isUnforeseeable(key, end, parent.write()));
+        PlanSteering steering = searchedAnyway ? session.steering() : null;
         return new WriteSql(session.dialect)
                 .where(rows, parents.stream().map(Parent::write).toList())
-                .add(") p JOIN " + children(key) + " c ON " + joined(session.dialect, key));
+                .add(") p")
+                .add(steering == null ? " JOIN " + children(key) + " c ON " + joined : steering.joinEach(children(key), joined));
     }
 
     private String children(ForeignKey key) {

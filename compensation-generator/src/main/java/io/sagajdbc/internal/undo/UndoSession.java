@@ -1,7 +1,9 @@
 package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.PlanSteering;
 import io.sagajdbc.internal.dialect.UndoSql;
+import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -27,6 +29,7 @@ final class UndoSession {
     private final @Nullable Consumer<InverseStatement> observer;
     private final List<ParameterizedSql> unconfirmed = new ArrayList<>();
     private boolean hasSavepoint;
+    private @Nullable LargeUndo large;
     private @Nullable Presumption presumption;
 
     /** Receives each row of a result. */
@@ -61,6 +64,24 @@ final class UndoSession {
         if (pending != null) {
             pending.confirm();
         }
+    }
+
+    /** Prepares for the undo of so many rows of some tables. */
+    void expect(int rows, List<Table> tables) throws SQLException {
+        large = LargeUndo.begin(this, rows, tables);
+    }
+
+    /** Is called before each statement that follows foreign keys, and now and then renews what they are planned by. */
+    void refreshStatistics() throws SQLException {
+        if (large != null) {
+            large.beforeStatement();
+        }
+    }
+
+    /** Returns null unless the planner is being steered. */
+    @Nullable
+    PlanSteering steering() {
+        return large == null ? null : large.steering;
     }
 
     /** Returns what ends a read that locks its rows for writing. */
@@ -159,6 +180,7 @@ final class UndoSession {
     @Nullable
     Violation attempt(boolean guarded, Attempt attempt) throws SQLException {
         confirm();
+        refreshStatistics();
         if (guarded) {
             savepoint();
         }

@@ -3,6 +3,7 @@ package io.sagajdbc.internal.undo;
 import io.sagajdbc.internal.change.ColumnShape;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.PlanSteering;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Partitioning;
 import io.sagajdbc.internal.schema.Table;
@@ -15,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A table as it is now, with its columns addressed by position, for the length of one compensation. */
 final class UndoTable {
@@ -35,11 +37,19 @@ final class UndoTable {
     /** The columns that send a row to a partition, if a foreign key cares to which. Else empty. */
     final List<Integer> placing;
 
+    /** How to look up its rows by their key, or null if plain conditions will do. */
+    final @Nullable PlanSteering steering;
+
     private final Dialect dialect;
     private final Map<String, Integer> positions = new HashMap<>();
     private final List<ColumnShape> shapes;
 
     UndoTable(Dialect dialect, Table table, Policy policy) {
+        this(dialect, table, policy, null);
+    }
+
+    UndoTable(Dialect dialect, Table table, Policy policy, @Nullable PlanSteering steering) {
+        this.steering = steering != null && steering.serves(table) ? steering : null;
         this.dialect = dialect;
         this.table = table;
         this.policy = policy;

@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.PlanSteering;
 import java.math.BigDecimal;
 import java.util.Collections;
 import java.util.List;
@@ -34,9 +35,31 @@ final class WriteSql {
         if (!independent) {
             return first.kind() == Kind.UPDATE && dialect.undoSql().ordersUpdates() ? shift(writes) : null;
         }
+        PlanSteering steering = first.table().steering;
+        if (steering != null && first.kind() == Kind.UPDATE) {
+            return updateFromList(steering, writes);
+        }
         ParameterizedSql sql =
                 first.kind() == Kind.DELETE ? sql("DELETE FROM " + first.table().sql()) : update(writes);
         return sql == null ? null : where(sql.add(" WHERE "), writes);
+    }
+
+    private ParameterizedSql updateFromList(PlanSteering steering, List<RowWrite> writes) {
+        UndoTable table = writes.get(0).table();
+        List<Integer> assigned = writes.get(0).assigned();
+        PlanSteering.Frame frame = steering.updating(
+                table.table, assigned.stream().map(column -> table.shape(column).name()).toList());
+        ParameterizedSql sql = sql(frame.before());
+        for (int i = 0; i < writes.size(); i++) {
+            RowWrite write = writes.get(i);
+            String separator = i == 0 ? "(" : "), (";
+            for (int column : table.key) {
+                sql.add(separator).value(table, column, write.from());
+                separator = ", ";
+            }
+            assigned.forEach(column -> sql.add(", ").value(table, column, write.to()));
+        }
+        return sql.add(")" + frame.after());
     }
 
     /** Unique numbers that all move by one amount make way for each other if those in front go first. */
@@ -139,6 +162,10 @@ final class WriteSql {
     ParameterizedSql where(ParameterizedSql sql, List<RowWrite> writes) {
         UndoTable table = writes.get(0).table();
         List<RowValues> rows = writes.stream().map(RowWrite::from).toList();
+        PlanSteering steering = table.steering;
+        if (steering != null) {
+            return sql.keys(steering.picking(table.table), table, rows);
+        }
         if (!table.key.isEmpty()) {
             return sql.isAmong(table, table.key, rows);
         }

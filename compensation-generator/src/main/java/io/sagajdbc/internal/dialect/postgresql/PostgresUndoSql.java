@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.dialect.postgresql;
 
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.dialect.PlanSteering;
 import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.schema.Column;
@@ -18,6 +19,11 @@ final class PostgresUndoSql implements UndoSql {
     @Override
     public CycleStyle cycleStyle() {
         return CycleStyle.ONE_STATEMENT;
+    }
+
+    @Override
+    public PlanSteering steering() {
+        return new PostgresSteering();
     }
 
     @Override
