@@ -29,6 +29,16 @@ public interface UndoSql {
         throw new IllegalStateException("The checks of foreign keys cannot be turned off");
     }
 
+    /** Whether a foreign key acts when its parent's value changes into one that compares as equal. */
+    default boolean cascadesRespelling() {
+        return true;
+    }
+
+    /** Returns null if the planner finds rows by their keys whatever its statistics say. */
+    default @Nullable PlanSteering steering() {
+        return null;
+    }
+
     /** Whether a JDBC batch may cost a round trip for each entry, so that a longer statement is the better choice. */
     default boolean batchesSlowly() {
         return false;
