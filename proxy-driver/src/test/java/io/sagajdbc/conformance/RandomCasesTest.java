@@ -23,7 +23,7 @@ import net.jqwik.api.statistics.Statistics;
 import org.opentest4j.TestAbortedException;
 
 /**
- * Random schemas and statements, judged as the written cases are. A failure prints its case in the form of a file. For
+ * Random statements and types in one saga, judged as the written cases are. A failure prints its case in the form of a file. For
  * a long run, pass {@code -Djqwik.tries.default=2000}, and for other cases any number as {@code -Dsalt}.
  */
 @PropertyDefaults(edgeCases = EdgeCasesMode.NONE)
@@ -36,12 +36,6 @@ class RandomCasesTest {
 
     private final Map<TestEngine, Arena> arenas = new EnumMap<>(TestEngine.class);
     private int cases;
-
-    private enum Outsider {
-        NONE,
-        COMMUTING,
-        CONFLICTING
-    }
 
     /** Each choice follows from a seed, so a failing case shrinks by losing statements. */
     @Provide
@@ -57,29 +51,14 @@ class RandomCasesTest {
     @Property(seed = SEED)
     void anAbortRestoresEveryValue(@ForAll("seed") long schema, @ForAll("seeds") List<Long> statements)
             throws SQLException {
-        check(schema, statements, Outsider.NONE);
-    }
-
-    @Property(seed = SEED)
-    void anAbortLeavesWhatTheOtherWriterAloneWouldHave(
-            @ForAll("seed") long schema, @ForAll("seeds") List<Long> statements) throws SQLException {
-        check(schema, statements, Outsider.COMMUTING);
-    }
-
-    @Property(seed = SEED)
-    void anAbortParksRatherThanDestroyAnotherWritersRow(
-            @ForAll("seed") long schema, @ForAll("seeds") List<Long> statements) throws SQLException {
-        check(schema, statements, Outsider.CONFLICTING);
-    }
-
-    private void check(long schema, List<Long> statements, Outsider outsider) throws SQLException {
         if (++cases % CASES_PER_ARENA == 0) {
             dropDatabases();
         }
         for (TestEngine engine : TestEngine.selected()) {
-            Case script = script(engine, new RandomSchema(engine, schema), statements, outsider);
+            Case script = script(engine, new RandomSchema(engine, schema), statements);
             try {
-                Statistics.collect(engine, run(engine, script, outsider));
+                run(engine, script);
+                Statistics.collect(engine, "compensated");
             } catch (TestAbortedException unavailable) {
                 Statistics.collect(engine, "skipped");
             } catch (AssertionError | SQLException | RuntimeException e) {
@@ -88,19 +67,14 @@ class RandomCasesTest {
         }
     }
 
-    private String run(TestEngine engine, Case script, Outsider outsider) throws SQLException {
+    private void run(TestEngine engine, Case script) throws SQLException {
         if (!arenas.containsKey(engine)) {
             arenas.put(engine, Arena.on(engine));
         }
-        Trial trial = new Trial(arenas.get(engine), script);
-        if (outsider == Outsider.CONFLICTING) {
-            return trial.runAndAbortKeeping(RandomWrites.THEIRS) ? "parked" : "compensated";
-        }
-        trial.runAndAbort();
-        return "compensated";
+        new Trial(arenas.get(engine), script).runAndAbort();
     }
 
-    private Case script(TestEngine engine, RandomSchema schema, List<Long> statements, Outsider outsider) {
+    private Case script(TestEngine engine, RandomSchema schema, List<Long> statements) {
         List<Case.Line> lines = new ArrayList<>();
         if (schema.isStamped()) {
             lines.add(new Case.Line("expect", "volatile"));
@@ -109,9 +83,6 @@ class RandomCasesTest {
         boolean inTransaction = false;
         for (long seed : statements) {
             Dice dice = new Dice(~seed);
-            if (!inTransaction && outsider == Outsider.COMMUTING) {
-                lines.add(new Case.Line("other", new RandomWrites(engine, schema, seed + 1).commuting(lines.size())));
-            }
             if (!inTransaction && dice.oneIn(3)) {
                 lines.add(new Case.Line("begin", ""));
                 inTransaction = true;
@@ -124,12 +95,6 @@ class RandomCasesTest {
             }
         }
         lines.add(new Case.Line("autocommit", ""));
-        for (long seed : statements.subList(0, outsider == Outsider.NONE ? 0 : Math.min(2, statements.size()))) {
-            RandomWrites writes = new RandomWrites(engine, schema, seed);
-            int turn = lines.size();
-            lines.add(new Case.Line(
-                    "other", outsider == Outsider.COMMUTING ? writes.commuting(turn) : writes.conflicting(turn)));
-        }
         return new Case("random", "r" + cases + "x", Set.of(), lines);
     }
 

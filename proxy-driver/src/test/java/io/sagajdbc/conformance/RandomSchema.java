@@ -8,11 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Three tables with random keys, references and special columns, and their first rows. Each has the columns {@code id},
- * {@code ref}, {@code u} (perhaps unique), {@code n} (a counter), {@code s}, {@code v} (of a random type) and {@code o},
- * which only the other writer sets. Rows up to {@link #SHARED_ROWS} refer to nothing.
+ * {@code ref}, {@code u} (perhaps unique), {@code n} (a counter), {@code s} and {@code v} (of a random type).
  */
 final class RandomSchema {
-    static final int SHARED_ROWS = 2;
     static final int ROWS = 7;
     static final String COLUMNS = "(id, ref, u, n, s, v)";
 
@@ -41,11 +39,6 @@ final class RandomSchema {
      * @param parent the table that {@code ref} refers to, if any
      */
     record RandomTable(String name, String key, @Nullable String parent, ValueType type, boolean stamped) {
-        /** Returns an assignment that makes the time of an update repeatable, if the table keeps it. */
-        String stamp(int turn) {
-            return stamped ? ", stamp = '" + (2100 + turn) + "-01-01 00:00:00'" : "";
-        }
-
         String value(Dice dice) {
             return dice.oneIn(4) ? "NULL" : dice.pick(type.literals());
         }
@@ -83,16 +76,15 @@ final class RandomSchema {
         setUp.add("CREATE TABLE " + name + " (" + String.join(", ", definition(table)) + ")");
         StringJoiner rows = new StringJoiner(", ", "INSERT INTO " + name + " " + COLUMNS + " VALUES ", "");
         for (int id = 1; id <= ROWS; id++) {
-            String ref = id <= SHARED_ROWS || dice.oneIn(4) ? "NULL" : String.valueOf(dice.between(1, id - 1));
+            String ref = id == 1 || dice.oneIn(4) ? "NULL" : String.valueOf(dice.between(1, id - 1));
             String row = "(%d, %s, %d, %d, %s, %s)"
                     .formatted(id, ref, id, dice.between(0, 9), text(dice), table.value(dice));
-            boolean twice = key.isEmpty() && id > SHARED_ROWS && dice.oneIn(3);
+            boolean twice = key.isEmpty() && dice.oneIn(3);
             rows.add(twice ? row + ", " + row : row);
         }
         setUp.add(rows.toString());
         if (name.equals(table.parent()) && dice.oneIn(2)) {
-            setUp.add("UPDATE %s SET ref = %d%s WHERE id = %d"
-                    .formatted(name, dice.between(SHARED_ROWS + 1, ROWS), table.stamp(0), SHARED_ROWS + 1));
+            setUp.add("UPDATE %s SET ref = %d WHERE id = 1".formatted(name, dice.between(1, ROWS)));
         }
     }
 
@@ -103,8 +95,7 @@ final class RandomSchema {
                 "u INT",
                 "n BIGINT",
                 "s VARCHAR(12)",
-                "v " + table.type().name(),
-                "o INT"));
+                "v " + table.type().name()));
         if (dice.oneIn(4)) {
             parts.add("twice BIGINT GENERATED ALWAYS AS (n * 2)" + (engine == TestEngine.H2 ? "" : " STORED"));
         }

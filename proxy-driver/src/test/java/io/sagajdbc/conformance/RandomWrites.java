@@ -7,17 +7,9 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/**
- * Random statements over a {@link RandomSchema}. The saga only adds to the counters of the shared rows and sets their
- * {@code s} and {@code v}, and stays below the other writer's new keys, so that the writes of {@link #commuting} mean
- * the same with or without it.
- */
+/** Random statements over a {@link RandomSchema}. */
 final class RandomWrites {
-    static final String THEIRS = "'theirs'";
-
-    private static final int FIRST_OWN = RandomSchema.SHARED_ROWS + 1;
-    private static final int LAST_OWN = RandomSchema.ROWS + 4;
-    private static final int FIRST_OF_THEIRS = 1000;
+    private static final int LAST_KEY = RandomSchema.ROWS + 4;
 
     private final TestEngine engine;
     private final Dice dice;
@@ -36,25 +28,25 @@ final class RandomWrites {
             case 0 -> "INSERT INTO " + name + " " + RandomSchema.COLUMNS + " VALUES " + rows();
             case 1 ->
                 "INSERT INTO %s %s SELECT id + %d, ref, u + %d, n, s, v FROM %s WHERE %s"
-                        .formatted(name, RandomSchema.COLUMNS, dice.between(5, 20), dice.between(5, 20), name, own());
-            case 2 -> "DELETE FROM " + name + " WHERE " + own();
+                        .formatted(name, RandomSchema.COLUMNS, dice.between(5, 20), dice.between(5, 20), name, range());
+            case 2 -> "DELETE FROM " + name + " WHERE " + range();
             case 3 ->
-                "UPDATE %s SET n = n %s %d WHERE %s".formatted(name, dice.pick("+", "-"), dice.between(0, 9), any());
+                "UPDATE %s SET n = n %s %d WHERE %s".formatted(name, dice.pick("+", "-"), dice.between(0, 9), range());
             case 4 ->
                 "UPDATE %s SET s = %s, v = %s WHERE %s"
-                        .formatted(name, RandomSchema.text(dice), table.value(dice), any());
+                        .formatted(name, RandomSchema.text(dice), table.value(dice), range());
             case 5 ->
                 "UPDATE %s SET ref = %s, n = %s WHERE %s"
-                        .formatted(name, reference(), dice.pick("n * 2", "NULL", "5"), own());
+                        .formatted(name, reference(), dice.pick("n * 2", "NULL", "5"), range());
             case 6 ->
                 "UPDATE %s SET id = %s WHERE %s%s"
                         .formatted(name, dice.pick("id + 100", shiftedKey(), key()), rekeyed(), order());
             case 7 ->
                 "UPDATE %s SET u = %s WHERE %s%s"
-                        .formatted(name, dice.pick("u + 1", "u + 20", "NULL", "ABS(u - 7) + 3", key()), own(), order());
+                        .formatted(name, dice.pick("u + 1", "u + 20", "NULL", "ABS(u - 7) + 3", key()), range(), order());
             case 8 ->
                 "UPDATE " + name + " SET n = n + ?, s = ? WHERE id = ?"
-                        + entries(() -> "1 | 'b' | " + dice.between(1, LAST_OWN));
+                        + entries(() -> "1 | 'b' | " + dice.between(1, LAST_KEY));
             case 9 ->
                 dice.oneIn(2)
                         ? "DELETE FROM " + name + " WHERE id = ?" + entries(this::key)
@@ -62,28 +54,6 @@ final class RandomWrites {
                                 + entries(() -> dice.between(8, 40) + " | " + dice.between(8, 40));
             default -> upsert();
         };
-    }
-
-    /** Returns a write of the other writer; {@code turn} makes its new keys unique. */
-    String commuting(int turn) {
-        int shared = dice.between(1, RandomSchema.SHARED_ROWS);
-        // Without a key a row is known by all its values, so any edit conflicts.
-        return switch (table.key().isEmpty() ? 0 : dice.between(0, 2)) {
-            case 0 -> "INSERT INTO %s (id, u, s) VALUES (%d, %2$d, %s)".formatted(name, FIRST_OF_THEIRS + turn, THEIRS);
-            case 1 ->
-                "UPDATE %s SET n = n + %d%s WHERE id = %d"
-                        .formatted(name, dice.between(1, 99), table.stamp(turn), shared);
-            default -> "UPDATE %s SET o = %d%s WHERE id = %d".formatted(name, turn, table.stamp(turn), shared);
-        };
-    }
-
-    /** Returns a write that cannot fail, that may well conflict, and that marks each row it writes. */
-    String conflicting(int turn) {
-        if (table.parent() == null || dice.oneIn(2)) {
-            return "UPDATE %s SET s = %s WHERE %s".formatted(name, THEIRS, any());
-        }
-        return "INSERT INTO %s (id, u, s, ref) SELECT %d, %2$d, %s, %s(id) FROM %s WHERE %s"
-                .formatted(name, FIRST_OF_THEIRS + turn, THEIRS, dice.pick("MIN", "MAX"), table.parent(), own());
     }
 
     private String upsert() {
@@ -106,7 +76,7 @@ final class RandomWrites {
         }
         return ("MERGE INTO %s t USING (VALUES (%s, 1), (%d, 0)) AS x(id, n) ON t.id = x.id WHEN MATCHED AND x.n = %d THEN DELETE"
                         + " WHEN MATCHED THEN UPDATE SET n = t.n + 1 WHEN NOT MATCHED THEN INSERT (id, u) VALUES (x.id, x.id)")
-                .formatted(name, key(), LAST_OWN + 1, dice.between(0, 1));
+                .formatted(name, key(), LAST_KEY + 1, dice.between(0, 1));
     }
 
     private String rows() {
@@ -130,7 +100,7 @@ final class RandomWrites {
     }
 
     private String key() {
-        return String.valueOf(dice.between(FIRST_OWN, dice.oneIn(2) ? LAST_OWN : 2 * LAST_OWN));
+        return String.valueOf(dice.between(1, dice.oneIn(2) ? LAST_KEY : 2 * LAST_KEY));
     }
 
     /** H2 cascades a shift of keys onto one another more than once, and so breaks the references by itself. */
@@ -140,7 +110,7 @@ final class RandomWrites {
 
     /** H2 leaves a reference dangling if one statement changes the keys of both a row and its parent. */
     private String rekeyed() {
-        return engine == TestEngine.H2 && table.name().equals(table.parent()) ? "id = " + key() : own();
+        return engine == TestEngine.H2 && table.name().equals(table.parent()) ? "id = " + key() : range();
     }
 
     private String reference() {
@@ -151,17 +121,9 @@ final class RandomWrites {
         return engine.isMySqlFamily() && dice.oneIn(2) ? " ORDER BY u DESC, id DESC" : "";
     }
 
-    private String own() {
-        return range(FIRST_OWN);
-    }
-
-    private String any() {
-        return range(1);
-    }
-
-    private String range(int lowest) {
-        int low = dice.between(lowest, RandomSchema.ROWS + 1);
-        return "id BETWEEN " + low + " AND " + (dice.oneIn(3) ? FIRST_OF_THEIRS - 1 : low + dice.between(0, 2))
+    private String range() {
+        int low = dice.between(1, RandomSchema.ROWS + 1);
+        return "id BETWEEN " + low + " AND " + (dice.oneIn(3) ? 999 : low + dice.between(0, 2))
                 + dice.pick("", "", "", " AND s IS NOT NULL", " AND MOD(id, 2) = 0");
     }
 }

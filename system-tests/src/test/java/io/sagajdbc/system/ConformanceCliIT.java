@@ -29,7 +29,7 @@ class ConformanceCliIT {
         try (Arena arena = Arena.on(engine)) {
             List<Detached> detached = new ArrayList<>();
             for (Case script : CaseFiles.selected("values/,rules/,interleavings/")) {
-                if (script.isFor(engine) && !script.needsOwnArena(engine)) {
+                if (script.isFor(engine) && script.hasOneOpenSaga() && !script.needsOwnArena(engine)) {
                     detach(arena, script, detached);
                 }
             }

@@ -1,7 +1,9 @@
 package io.sagajdbc.internal.testcases;
 
 import io.sagajdbc.internal.testdb.TestEngine;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -16,12 +18,57 @@ import java.util.stream.Collectors;
 public record Case(String name, String prefix, Set<String> databases, List<Line> lines) {
     private static final Pattern OWN_NAME = Pattern.compile("(?<![\\w@])@(?=[A-Za-z])");
 
+    private static final Set<String> DECLARATIONS =
+            Set.of("needs-mysql", "broken-on-mysql", "given", "option", "expect", "leaves", "holds");
+
     /** One line of a case: its first word, and the rest. */
     public record Line(String verb, String text) {
         @Override
         public String toString() {
             return "  " + verb + " " + text;
         }
+    }
+
+    /** A line that is played, and the saga that plays it. For an {@code other} line, that is the empty string. */
+    record Turn(String saga, Line line) {
+        boolean is(String verb) {
+            return line.verb().equals(verb);
+        }
+    }
+
+    /** Returns what is played, in order, with an abort at the end for each saga that the case leaves open. */
+    List<Turn> turns() {
+        List<Turn> turns = new ArrayList<>();
+        Set<String> open = new LinkedHashSet<>();
+        Set<String> over = new LinkedHashSet<>();
+        String current = "a";
+        for (Line line : lines) {
+            if (line.verb().equals("other")) {
+                turns.add(new Turn("", line));
+            } else if (line.verb().equals("abort") || line.verb().equals("end")) {
+                require(open.remove(line.text()), line);
+                over.add(line.text());
+                turns.add(new Turn(line.text(), line));
+            } else if (!DECLARATIONS.contains(line.verb())) {
+                current = line.verb().equals("saga") ? line.text() : current;
+                require(!current.isEmpty() && !over.contains(current), line);
+                open.add(current);
+                turns.add(new Turn(current, line));
+            }
+        }
+        open.forEach(saga -> turns.add(new Turn(saga, new Line("abort", saga))));
+        return turns;
+    }
+
+    private static void require(boolean sagaIsOpen, Line line) {
+        if (!sagaIsOpen) {
+            throw new AssertionError("BROKEN CASE: no such saga is open at" + line);
+        }
+    }
+
+    /** Whether the case has one saga, and leaves it open at its end. */
+    public boolean hasOneOpenSaga() {
+        return texts("saga").isEmpty() && texts("abort").isEmpty() && texts("end").isEmpty();
     }
 
     public List<String> texts(String verb) {

@@ -33,9 +33,13 @@ public final class CaseFiles {
             "other",
             "option",
             "expect",
-            "leaves");
+            "leaves",
+"holds",
+"saga",
+"abort",
+"end");
     private static final Set<String> DATABASES = Set.of("h2", "pg", "pg18", "mysql", "maria", "my");
-    private static final Set<String> OUTCOMES = Set.of("parked", "refusal", "volatile");
+    private static final Set<String> OUTCOMES = Set.of("parked", "or-parked", "holds-only", "refusal", "volatile");
 
     private CaseFiles() {}
 
@@ -61,6 +65,13 @@ public final class CaseFiles {
             }
             return cases;
         }
+    }
+
+    /** Returns the cases that some lines of text hold, each named {@code file/name}. */
+    public static List<Case> parse(String file, List<String> text) {
+        List<Case> cases = new ArrayList<>();
+        read(file, text, cases);
+        return cases;
     }
 
     private static void read(String file, List<String> text, List<Case> cases) {

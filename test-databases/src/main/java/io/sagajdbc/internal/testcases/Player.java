@@ -6,20 +6,17 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.sql.Statement;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** Plays the body of a case on one connection, and notes each answer that the driver gives. */
+/** Plays the lines of one saga on its connection, and notes each answer that the driver gives. */
 final class Player {
     static final String ERROR = "error ";
 
     private final Case script;
     private final Connection connection;
-    private final Connection outsider;
-    private final List<Answer> answers = new ArrayList<>();
     private @Nullable Savepoint savepoint;
 
     /**
@@ -29,19 +26,13 @@ final class Player {
      */
     record Answer(Case.Line line, String text, @Nullable SQLException error) {}
 
-    private Player(Case script, Connection connection, Connection outsider) {
+    Player(Case script, Connection connection) {
         this.script = script;
         this.connection = connection;
-        this.outsider = outsider;
     }
 
-    /** Plays a case to its end, through errors too, with its {@code other} lines on the outsider's connection. */
-    static List<Answer> play(Case script, Connection connection, Connection outsider) throws SQLException {
-        Player player = new Player(script, connection, outsider);
-        for (Case.Line line : script.lines()) {
-            player.play(line);
-        }
-        return player.answers;
+    Connection connection() {
+        return connection;
     }
 
     static void execute(Connection connection, List<String> statements) throws SQLException {
@@ -52,15 +43,12 @@ final class Player {
         }
     }
 
-    private void play(Case.Line line) throws SQLException {
-        if (line.verb().equals("other")) {
-            execute(outsider, List.of(line.text()));
-            return;
-        }
+    /** Plays a line. An error is an answer like any other. */
+    Answer play(Case.Line line) {
         try {
-            answers.add(new Answer(line, answer(line), null));
+            return new Answer(line, answer(line), null);
         } catch (SQLException e) {
-            answers.add(new Answer(line, ERROR + e.getSQLState(), e));
+            return new Answer(line, ERROR + e.getSQLState(), e);
         }
     }
 
