@@ -1,0 +1,87 @@
+package io.sagajdbc.histories;
+
+import io.sagajdbc.conformance.Dice;
+import io.sagajdbc.histories.Column.Role;
+import io.sagajdbc.histories.History.Actor;
+import io.sagajdbc.histories.History.Ending;
+import io.sagajdbc.histories.History.Fate;
+import io.sagajdbc.histories.History.Writing;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Makes a history up as it is played, so that each write can aim at the rows as they are then. */
+final class Author {
+    private static final int TRIES = 20;
+
+    private Author() {}
+
+    /** Plays one history, and returns the referee who has seen it. */
+    static Referee play(Bench bench, Schema schema, Dice dice) throws SQLException {
+        Writes writes = new Writes(schema, dice);
+        Referee referee = start(bench, schema, writes);
+        List<Actor> open = new ArrayList<>(List.of(new Actor("a", Fate.ABORTS)));
+        List<Actor> waiting = new ArrayList<>();
+        int company = dice.between(0, 9);
+        if (company >= 5) {
+            waiting.add(new Actor("b", dice.oneIn(4) ? Fate.COMPLETES : Fate.ABORTS));
+        }
+        if (company == 9) {
+            waiting.add(new Actor("c", dice.oneIn(2) ? Fate.COMPLETES : Fate.ABORTS));
+        }
+        boolean hasPlainWriter = company != 0 && company != 5 && company != 6;
+        boolean commuting = company != 0 && dice.oneIn(4);
+        boolean drawing = writes.canDraw() && dice.oneIn(3);
+        int steps = dice.between(2, 7);
+        for (int step = 0; step < steps && referee.goesOn() && !open.isEmpty(); step++) {
+            Actor actor = dice.pick(open);
+            if (step > 0 && !waiting.isEmpty() && dice.oneIn(2)) {
+                actor = waiting.remove(0);
+                open.add(actor);
+            } else if (step > 0 && hasPlainWriter && dice.between(0, steps) <= step) {
+                actor = Actor.PLAIN;
+            } else if (step > 1 && open.size() > 1 && dice.oneIn(3)) {
+                open.remove(actor);
+                referee.play(new Ending(actor));
+                continue;
+            }
+            int left = !actor.equals(Actor.PLAIN) && dice.oneIn(3) ? dice.between(2, 3) : 1;
+            while (left-- > 0) {
+                List<Write> next = drawing && dice.oneIn(2)
+                        ? List.of(writes.draw(referee.data()))
+                        : commuting || (!actor.name().equals("a") && dice.oneIn(4)) ? writes.commuting(actor, referee.data()) : writes.any(actor, referee.data());
+                boolean together = !actor.equals(Actor.PLAIN) && dice.oneIn(2);
+                for (int i = 0; i < next.size(); i++) {
+                    boolean followed = i + 1 < next.size() || next.get(i).kind() == Write.Kind.DRAW;
+                    referee.play(new Writing(actor, next.get(i), left > 0 || (together && followed)));
+                }
+            }
+        }
+        while (!open.isEmpty()) {
+            referee.play(new Ending(open.remove(dice.between(0, open.size() - 1))));
+        }
+        return referee;
+    }
+
+    /** The first rows are drawn without regard to every constraint, so they may need another try. */
+    private static Referee start(Bench bench, Schema schema, Writes writes) throws SQLException {
+        for (int tried = 1; ; tried++) {
+            List<Row> rows = new ArrayList<>();
+            for (Table table : schema.tables()) {
+                if (table.column(Role.NEXT_KEY).isPresent()) {
+                    rows.add(table.blank().with("id", "1"));
+                    rows.add(table.blank().with("id", "2"));
+                } else if (!table.name().equals(Schema.TICKETS) && tried < TRIES) {
+                    writes.addFirstRows(table, rows);
+                }
+            }
+            try {
+                return new Referee(bench, schema, rows);
+            } catch (SQLException e) {
+                if (!Bench.breaksConstraint(e) || tried == TRIES) {
+                    throw e;
+                }
+            }
+        }
+    }
+}
