@@ -22,15 +22,15 @@ final class Author {
         Referee referee = start(bench, schema, writes);
         List<Actor> open = new ArrayList<>(List.of(new Actor("a", Fate.ABORTS)));
         List<Actor> waiting = new ArrayList<>();
-        int company = dice.between(0, 9);
-        if (company >= 5) {
+        boolean alone = dice.oneIn(6);
+        if (!alone && dice.oneIn(2)) {
             waiting.add(new Actor("b", dice.oneIn(4) ? Fate.COMPLETES : Fate.ABORTS));
+            if (dice.oneIn(5)) {
+                waiting.add(new Actor("c", dice.oneIn(2) ? Fate.COMPLETES : Fate.ABORTS));
+            }
         }
-        if (company == 9) {
-            waiting.add(new Actor("c", dice.oneIn(2) ? Fate.COMPLETES : Fate.ABORTS));
-        }
-        boolean hasPlainWriter = company != 0 && company != 5 && company != 6;
-        boolean commuting = company != 0 && dice.oneIn(4);
+        boolean hasPlainWriter = !alone && (waiting.isEmpty() || dice.oneIn(2));
+        boolean commuting = !alone && dice.oneIn(4);
         boolean drawing = writes.canDraw() && dice.oneIn(3);
         int steps = dice.between(2, 7);
         for (int step = 0; step < steps && referee.goesOn() && !open.isEmpty(); step++) {
@@ -45,22 +45,28 @@ final class Author {
                 referee.play(new Ending(actor));
                 continue;
             }
+            boolean commutes = commuting || (!actor.name().equals("a") && dice.oneIn(4));
             int left = !actor.equals(Actor.PLAIN) && dice.oneIn(3) ? dice.between(2, 3) : 1;
             while (left-- > 0) {
                 List<Write> next = drawing && dice.oneIn(2)
                         ? List.of(writes.draw(referee.data()))
-                        : commuting || (!actor.name().equals("a") && dice.oneIn(4)) ? writes.commuting(actor, referee.data()) : writes.any(actor, referee.data());
-                boolean together = !actor.equals(Actor.PLAIN) && dice.oneIn(2);
-                for (int i = 0; i < next.size(); i++) {
-                    boolean followed = i + 1 < next.size() || next.get(i).kind() == Write.Kind.DRAW;
-                    referee.play(new Writing(actor, next.get(i), left > 0 || (together && followed)));
-                }
+                        : commutes ? writes.commuting(actor, referee.data()) : writes.any(actor, referee.data());
+                play(referee, actor, next, !actor.equals(Actor.PLAIN) && dice.oneIn(2), left > 0);
             }
         }
         while (!open.isEmpty()) {
             referee.play(new Ending(open.remove(dice.between(0, open.size() - 1))));
         }
         return referee;
+    }
+
+    /** Plays writes that belong together, each as a step of its own unless they are to share a transaction. */
+    private static void play(Referee referee, Actor actor, List<Write> writes, boolean asOne, boolean moreFollow)
+            throws SQLException {
+        for (int i = 0; i < writes.size(); i++) {
+            boolean hasRest = i + 1 < writes.size() || writes.get(i).kind() == Write.Kind.DRAW;
+            referee.play(new Writing(actor, writes.get(i), moreFollow || (asOne && hasRest)));
+        }
     }
 
     /** The first rows are drawn without regard to every constraint, so they may need another try. */

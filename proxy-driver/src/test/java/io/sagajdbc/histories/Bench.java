@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +26,7 @@ final class Bench implements AutoCloseable {
     final boolean knowsNamedZones;
 
     private final String url;
+    private final String sagaUrl;
     private final Connection keeper;
     private final Map<String, Connection> actors = new HashMap<>();
     private @Nullable Schema schema;
@@ -33,16 +35,16 @@ final class Bench implements AutoCloseable {
     private int schemas;
     private boolean hasJournal;
 
-    /** Takes a plain JDBC URL. */
-    Bench(String url) throws SQLException {
+    /** Takes a plain JDBC URL, and any settings for the sagas. */
+    Bench(String url, String... settings) throws SQLException {
         this.url = url;
+        this.sagaUrl = Stream.of(settings)
+                .reduce(withOption(url, "saga.bind=connection"), Bench::withOption)
+                .replaceFirst("jdbc:", "jdbc:saga:");
         boolean mySql = url.matches("jdbc:(mysql|mariadb):.*");
-        this.keeper = DriverManager.getConnection(mySql ? withOption("allowMultiQueries=true") : url);
+        this.keeper = DriverManager.getConnection(mySql ? withOption(url, "allowMultiQueries=true") : url);
         this.vendor = Vendor.of(keeper.getMetaData());
         this.knowsNamedZones = accepts(vendor.setZone(Schemas.NAMED_ZONE));
-        if (mySql) {
-            execute(keeper, "SET NAMES utf8mb4");
-        }
     }
 
     static boolean breaksConstraint(SQLException error) {
@@ -58,7 +60,7 @@ final class Bench implements AutoCloseable {
         }
     }
 
-    private String withOption(String option) {
+    private static String withOption(String url, String option) {
         return url + (url.startsWith("jdbc:h2:") ? ';' : url.contains("?") ? '&' : '?') + option;
     }
 
@@ -124,10 +126,7 @@ final class Bench implements AutoCloseable {
     Connection of(Actor actor) throws SQLException {
         Connection connection = actors.get(actor.name());
         if (connection == null) {
-            connection = DriverManager.getConnection(
-                    actor.equals(Actor.PLAIN)
-                            ? url
-                            : withOption("saga.bind=connection").replaceFirst("jdbc:", "jdbc:saga:"));
+            connection = DriverManager.getConnection(actor.equals(Actor.PLAIN) ? url : sagaUrl);
             actors.put(actor.name(), connection);
             execute(connection, vendor.setZone(installed().zone()));
         }

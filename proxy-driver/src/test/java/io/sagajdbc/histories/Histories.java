@@ -7,8 +7,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Locale;
 import java.util.function.Consumer;
-import java.util.logging.Level;
-import java.util.logging.Logger;
+import java.util.logging.LogManager;
 
 /** Plays the histories of a range of seeds on one database, and reports the tally and the first failures. */
 public final class Histories {
@@ -37,9 +36,11 @@ public final class Histories {
         long firstSeed = Long.parseLong(arguments[2]);
         String name = "histories_" + Long.toString(System.nanoTime(), Character.MAX_RADIX);
         administer(arguments[0], "CREATE DATABASE " + name);
+        // Each saga that parks would log a warning.
+        LogManager.getLogManager().reset();
         Tally tally;
-        try {
-            tally = run(arguments[0].replace("{db}", name), count, firstSeed, System.out::println);
+        try (Bench bench = new Bench(arguments[0].replace("{db}", name))) {
+            tally = run(bench, count, firstSeed, System.out::println);
         } finally {
             boolean force = arguments[0].startsWith("jdbc:postgresql:");
             administer(arguments[0], "DROP DATABASE " + name + (force ? " WITH (FORCE)" : ""));
@@ -57,20 +58,7 @@ public final class Histories {
         }
     }
 
-    /** Takes the plain URL of an empty database that serves nothing else. */
-    static Tally run(String url, int count, long firstSeed, Consumer<String> report) throws SQLException {
-        // Each saga that parks would log a warning.
-        Logger log = Logger.getLogger("io.sagajdbc");
-        Level level = log.getLevel();
-        log.setLevel(Level.OFF);
-        try (Bench bench = new Bench(url)) {
-            return run(bench, count, firstSeed, report);
-        } finally {
-            log.setLevel(level);
-        }
-    }
-
-    private static Tally run(Bench bench, int count, long firstSeed, Consumer<String> report) throws SQLException {
+    static Tally run(Bench bench, int count, long firstSeed, Consumer<String> report) throws SQLException {
         Tally tally = new Tally();
         long nanos = 0;
         int shrunk = 0;

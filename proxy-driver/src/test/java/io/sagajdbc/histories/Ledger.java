@@ -131,18 +131,21 @@ final class Ledger {
         changes.add(change);
         lineage.changes.add(change);
         lineage.now = after;
-        if (change.moves() && !actor.lasts() && lineage.changes.stream().anyMatch(each -> each.after() == null)) {
+        if (!actor.lasts()
+                && lineage.changes.stream()
+                        .anyMatch(each -> each.after() == null
+                                && (change.moves() || (before == null && !each.actor().equals(actor))))) {
             addSpare(lineage);
         }
     }
 
     /**
-     * A row was deleted and inserted again, and a saga that aborts has now moved it. It may as well be seen as two rows,
-     * so the deleted one may come back beside it until all the sagas have aborted.
+     * A row that one saga deleted has been inserted again by another, or has been inserted again and moved. It may as
+     * well be seen as two rows, so the deleted one may come back until all the sagas have aborted.
      */
-    private void addSpare(Lineage moved) {
-        Lineage spare = new Lineage(moved.table, Objects.requireNonNull(moved.now), false);
-        for (Change change : moved.changes) {
+    private void addSpare(Lineage original) {
+        Lineage spare = new Lineage(original.table, Objects.requireNonNull(original.now), false);
+        for (Change change : original.changes) {
             Row image = change.before();
             if (image != null && !change.actor().lasts()) {
                 Set<String> all = image.values().keySet();

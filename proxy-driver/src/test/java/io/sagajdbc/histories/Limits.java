@@ -63,7 +63,10 @@ final class Limits {
         if (weSummed && column.isNumbering() && theirs.summed().contains(name)) {
             waive(column.role() == Role.VERSION ? Limit.VERSION : Limit.NEXT_KEY, theirs, name);
         }
-        if (weSummed && theyAssigned) {
+        if (weSummed && theirs.before() == null && !theirs.actor().lasts() && theirs.lineage() != ours.lineage()) {
+            // The difference may also hide an edit from the abort of the saga that inserted the row.
+            waiveRow(Limit.ASSIGNED_AFTER_SUM, theirs.lineage());
+        } else if (weSummed && theyAssigned) {
             waive(Limit.ASSIGNED_AFTER_SUM, theirs, name);
         }
         if (weAssigned && theyAssigned && column.role() == Role.STAMP && !theirs.actor().lasts()) {

@@ -33,11 +33,14 @@ record Schema(Vendor vendor, List<Table> tables, String zone) {
         return tables.stream().flatMap(table -> table.definition(vendor).stream()).toList();
     }
 
+    /** In a named zone MySQL has no literal for the second pass through a repeated hour. */
+    boolean confusesRepeatedHour() {
+        return vendor.isMySqlFamily() && zone.equals(Schemas.NAMED_ZONE);
+    }
+
     /** Returns the statements that fill the empty tables, and leave the session in the schema's zone. */
     List<String> filling(List<Row> rows) {
-        // In a named zone MySQL has no literal for the second pass through a repeated hour.
-        boolean atUtc = vendor.isMySqlFamily()
-                && zone.contains("/")
+        boolean atUtc = confusesRepeatedHour()
                 && tables.stream()
                         .flatMap(table -> table.columns().stream())
                         .noneMatch(column -> column.source().equals("made"));

@@ -16,8 +16,13 @@ final class Schemas {
     /** Its clocks went back at 06:00 UTC on 2 November 2025. */
     static final String NAMED_ZONE = "America/New_York";
 
-    /** 01:30 twice over in {@link #NAMED_ZONE}, and two times whose date depends on the zone. */
-    private static final List<String> INSTANTS = List.of("1762061400", "1762065000", "1772420400", "1780344000");
+    /** 01:30 on that day, when it first came and when it came again. */
+    static final String FIRST_PASS = "1762061400";
+
+    static final String SECOND_PASS = "1762065000";
+
+    /** The date of each of the last two depends on the zone. */
+    private static final List<String> INSTANTS = List.of(FIRST_PASS, SECOND_PASS, "1772420400", "1780344000");
 
     private static final List<String> NUMBERS = List.of("1", "2", "3", "4", "5");
 
@@ -86,7 +91,7 @@ final class Schemas {
             columns.addAll(owned ? 0 : address.size(), referring);
             address.addAll(0, owned ? names(referring) : List.of());
             references.add(reference(referring, target, owned, partitioned));
-            if (dice.oneIn(5)) {
+            if (dice.oneIn(4)) {
                 List<Target> alike = targets.stream()
                         .filter(each -> types(each.keys()).equals(types(target.keys())))
                         .toList();
@@ -179,8 +184,9 @@ final class Schemas {
     private List<Column> referring(Target target, boolean owned) {
         List<Column> columns = new ArrayList<>();
         for (Column key : target.keys()) {
-            // H2 cannot SET DEFAULT unless a default is declared.
-            String first = !owned && key.type() == Type.NUMBER && target.keys().size() == 1 && dice.oneIn(6) ? "1" : NULL;
+            // H2 cannot SET DEFAULT unless a default is declared, and leaves a reference to the default itself dangling.
+            boolean takesOne = vendor != Vendor.H2 && !owned && key.type() == Type.NUMBER && target.keys().size() == 1;
+            String first = takesOne && dice.oneIn(6) ? "1" : NULL;
             String type = key.type() == Type.INSTANT
                     ? instantType(owned)
                     : (key.type() == Type.TEXT ? "VARCHAR(9)" : "INT") + (owned ? " NOT NULL" : "");

@@ -7,8 +7,11 @@ import io.sagajdbc.histories.Table.Keying;
 import io.sagajdbc.histories.Table.Reference;
 import io.sagajdbc.histories.Write.Kind;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +28,9 @@ final class Writes {
 
     /** The addresses that have been written, once for each write. */
     private final List<Row> visited = new ArrayList<>();
+
+    /** The saga that last inserted, deleted or moved the row at an address, or wrote one that has no key. */
+    private final Map<Row, Actor> owners = new HashMap<>();
 
     /** Every image of every row so far, oldest first. */
     private final Set<Row> seen = new LinkedHashSet<>();
@@ -76,17 +82,17 @@ final class Writes {
     /** Returns a write of the sort that never needs to conflict: a sum, or a column that is the actor's own. */
     List<Write> commuting(Actor actor, List<Row> now) {
         look(now);
-        Row address = aim();
+        Row address = aim(actor);
         Table table = schema.table(address.table());
         if (table.column(Role.COUNTER).isEmpty()) {
             return any(actor, now);
         }
         List<Row> found = at(address);
         if (found.isEmpty() || dice.oneIn(4)) {
-            return List.of(visit(upsert(actor, address, true)));
+            return List.of(visit(actor, upsert(actor, address, true)));
         }
         String own = actor.name().equals("a") ? "s" : actor.equals(Actor.PLAIN) ? "t" : "";
-        return List.of(visit(
+        return List.of(visit(actor, 
                 own.isEmpty() || dice.oneIn(2) ? add(actor, address) : set(address, found.get(0), table.column(own))));
     }
 
@@ -94,12 +100,12 @@ final class Writes {
     List<Write> any(Actor actor, List<Row> now) {
         look(now);
         if (opposite != null && dice.oneIn(3)) {
-            return List.of(visit(opposite));
+            return List.of(visit(actor, opposite));
         }
-        Row address = aim();
+        Row address = aim(actor);
         List<Row> found = at(address);
         List<Write> writes = found.isEmpty() ? List.of(fill(actor, address)) : change(actor, dice.pick(found));
-        return writes.stream().map(this::visit).toList();
+        return writes.stream().map(write -> visit(actor, write)).toList();
     }
 
     private void look(List<Row> now) {
@@ -107,7 +113,16 @@ final class Writes {
         seen.addAll(data);
     }
 
-    private Row aim() {
+    /** Mostly keeps off the rows where any write of this actor would just make a saga park. */
+    private Row aim(Actor actor) {
+        Row address = anyAddress();
+        for (int tried = 0; tried < 3 && !owners.getOrDefault(address, actor).equals(actor) && !dice.oneIn(4); tried++) {
+            address = anyAddress();
+        }
+        return address;
+    }
+
+    private Row anyAddress() {
         if (!visited.isEmpty() && !dice.oneIn(7)) {
             return dice.pick(visited);
         }
@@ -117,12 +132,17 @@ final class Writes {
     }
 
     /** Notes where a write goes, and gives it the time if its table keeps that. */
-    private Write visit(Write write) {
+    private Write visit(Actor actor, Write drawn) {
+        Write write = schema.confusesRepeatedHour() ? inFirstPass(drawn) : drawn;
         Table table = schema.table(write.table());
         Row address = schema.address(write.where().with(write.values()));
         if (address.values().size() == table.address().size()) {
             visited.add(address);
             opposite = opposite(write, address);
+            boolean updatesInPlace = !at(address).isEmpty() && write.kind() != Kind.DELETE && table.identifies(address);
+            if (!actor.lasts() && !updatesInPlace) {
+                owners.put(address, actor);
+            }
         }
         boolean keepsStamp = write.kind() == Kind.DELETE || (write.kind() == Kind.INSERT && dice.oneIn(2));
         return table.column(Role.STAMP)
@@ -133,6 +153,17 @@ final class Writes {
                         write.values().with(stamp.name(), (2030 + clock++) + "-01-01 00:00:00"),
                         write.amount()))
                 .orElse(write);
+    }
+
+    private static Write inFirstPass(Write write) {
+        Row where = write.kind() == Kind.UPSERT ? inFirstPass(write.where()) : write.where();
+        return new Write(write.kind(), where, inFirstPass(write.values()), write.amount());
+    }
+
+    private static Row inFirstPass(Row row) {
+        Map<String, String> values = new LinkedHashMap<>(row.values());
+        values.replaceAll((column, value) -> value.equals(Schemas.SECOND_PASS) ? Schemas.FIRST_PASS : value);
+        return new Row(row.table(), values);
     }
 
     private @Nullable Write opposite(Write write, Row address) {
@@ -164,7 +195,7 @@ final class Writes {
         Table table = schema.table(row.table());
         Row address = schema.address(row);
         boolean hasValues = table.column(Role.COUNTER).isPresent();
-        int choice = dice.between(hasValues ? 0 : 10, 21);
+        int choice = dice.between(hasValues ? 0 : 10, table.references().isEmpty() ? 19 : 23);
         if (choice < 5) {
             List<Column> plain = table.columns().stream()
                     .filter(column -> column.role() == Role.PLAIN
@@ -313,7 +344,7 @@ final class Writes {
                 if (reference.joins(child, parent, schema.vendor())) {
                     Table table = schema.table(parent.table());
                     Column key = table.column(dice.pick(reference.keys()));
-                    if (dice.oneIn(3)) {
+                    if (dice.oneIn(2)) {
                         return Write.delete(schema.address(parent));
                     }
                     return !reference.to().isEmpty() || table.refersBy(key.name())
