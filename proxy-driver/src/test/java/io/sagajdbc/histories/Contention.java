@@ -36,9 +36,7 @@ final class Contention {
         if (ours.lineage() != theirs.lineage()) {
             return isLocal(ours) && isLocal(theirs);
         }
-        boolean upserts = isUpsertedSum(ours)
-                && isUpsertedSum(theirs)
-                && table.references().isEmpty();
+        boolean upserts = isUpsertedSum(ours) && isUpsertedSum(theirs) && table.references().isEmpty();
         return upserts
                 || (isLocal(ours)
                         && isLocal(theirs)

@@ -40,21 +40,14 @@ final class Ledger {
     /** Notes a committed write, the rows that it named, and the data that it left. */
     void record(Actor actor, Write write, List<Row> reach, List<Row> data) {
         turn++;
-        List<Lineage> present =
-                lineages.stream().filter(each -> each.now != null).toList();
+        List<Lineage> present = lineages.stream().filter(each -> each.now != null).toList();
         List<Row> inserted = new ArrayList<>(data);
         Map<Lineage, Row> successors = successors(write, reach, present, inserted);
         for (Lineage lineage : present) {
             boolean named = reach.contains(lineage.now);
             Row after = successors.get(lineage);
             if (named || !Objects.equals(after, lineage.now)) {
-                add(
-                        actor,
-                        write,
-                        lineage,
-                        after,
-                        named,
-                        named && write.version(schema, reach).isPresent());
+                add(actor, write, lineage, after, named, named && write.version(schema, reach).isPresent());
             }
         }
         inserted.forEach(row -> add(actor, write, lineageFor(actor, row), row, true, false));
@@ -138,31 +131,26 @@ final class Ledger {
         changes.add(change);
         lineage.changes.add(change);
         lineage.now = after;
-        if (change.moves() && !actor.lasts() && lineage.changes.stream().anyMatch(each -> each.after() == null)) {
+        if (!actor.lasts()
+                && lineage.changes.stream()
+                        .anyMatch(each -> each.after() == null
+                                && (change.moves() || (before == null && !each.actor().equals(actor))))) {
             addSpare(lineage);
         }
     }
 
     /**
-     * A row was deleted and inserted again, and a saga that aborts has now moved it. It may as well be seen as two rows,
-     * so the deleted one may come back beside it until all the sagas have aborted.
+     * A row that one saga deleted has been inserted again by another, or has been inserted again and moved. It may as
+     * well be seen as two rows, so the deleted one may come back until all the sagas have aborted.
      */
-    private void addSpare(Lineage moved) {
-        Lineage spare = new Lineage(moved.table, Objects.requireNonNull(moved.now), false);
-        for (Change change : moved.changes) {
+    private void addSpare(Lineage original) {
+        Lineage spare = new Lineage(original.table, Objects.requireNonNull(original.now), false);
+        for (Change change : original.changes) {
             Row image = change.before();
             if (image != null && !change.actor().lasts()) {
                 Set<String> all = image.values().keySet();
                 spare.changes.add(new Change(
-                        change.turn(),
-                        change.actor(),
-                        change.write(),
-                        spare,
-                        null,
-                        image,
-                        all,
-                        Set.of(),
-                        Cause.DIRECT));
+                        change.turn(), change.actor(), change.write(), spare, null, image, all, Set.of(), Cause.DIRECT));
             }
         }
         lineages.add(spare);
@@ -170,8 +158,7 @@ final class Ledger {
 
     private boolean refersAsInTwin(Lineage lineage) {
         return lineage.lasting(Set.of()).objections(Objects.requireNonNull(lineage.now)).stream()
-                .noneMatch(column ->
-                        lineage.table.refersBy(column.name()) || column.name().equals(Table.PART));
+                .noneMatch(column -> lineage.table.refersBy(column.name()) || column.name().equals(Table.PART));
     }
 
     /**
@@ -186,8 +173,7 @@ final class Ledger {
         for (Lineage lineage : lineages) {
             Prospect prospect = lineage.prospect(Actor::lasts, actor -> true, EnumSet.allOf(Limit.class));
             for (Column column : lineage.table.columns()) {
-                BigDecimal floor =
-                        column.isNumbering() ? lineage.floor(column, actor -> !aborted.contains(actor)) : null;
+                BigDecimal floor = column.isNumbering() ? lineage.floor(column, actor -> !aborted.contains(actor)) : null;
                 if (floor != null) {
                     prospect.requireAtLeast(column.name(), floor);
                 }

@@ -17,10 +17,7 @@ record Schema(Vendor vendor, List<Table> tables, String zone) {
     static final String TICKETS = "@ticket";
 
     Table table(String name) {
-        return tables.stream()
-                .filter(each -> each.name().equals(name))
-                .findFirst()
-                .orElseThrow();
+        return tables.stream().filter(each -> each.name().equals(name)).findFirst().orElseThrow();
     }
 
     Row address(Row row) {
@@ -33,24 +30,24 @@ record Schema(Vendor vendor, List<Table> tables, String zone) {
 
     /** Returns the statements that make the schema. Anything that needs the tables, such as a trigger, goes last. */
     List<String> definition() {
-        return tables.stream()
-                .flatMap(table -> table.definition(vendor).stream())
-                .toList();
+        return tables.stream().flatMap(table -> table.definition(vendor).stream()).toList();
+    }
+
+    /** In a named zone MySQL has no literal for the second pass through a repeated hour. */
+    boolean confusesRepeatedHour() {
+        return vendor.isMySqlFamily() && zone.equals(Schemas.NAMED_ZONE);
     }
 
     /** Returns the statements that fill the empty tables, and leave the session in the schema's zone. */
     List<String> filling(List<Row> rows) {
-        // In a named zone MySQL has no literal for the second pass through a repeated hour.
-        boolean atUtc = vendor.isMySqlFamily()
-                && zone.contains("/")
+        boolean atUtc = confusesRepeatedHour()
                 && tables.stream()
                         .flatMap(table -> table.columns().stream())
                         .noneMatch(column -> column.source().equals("made"));
         List<String> statements = new ArrayList<>(List.of(vendor.setZone(atUtc ? UTC : zone)));
         for (Table table : tables) {
-            List<Row> own = rows.stream()
-                    .filter(row -> row.table().equals(table.name()))
-                    .toList();
+            List<Row> own =
+                    rows.stream().filter(row -> row.table().equals(table.name())).toList();
             if (!own.isEmpty()) {
                 statements.add(insert(own));
             }
@@ -73,9 +70,7 @@ record Schema(Vendor vendor, List<Table> tables, String zone) {
 
     /** Returns those columns of a row that can be written, in the table's order. */
     List<String> columns(Row row) {
-        return table(row.table()).written().stream()
-                .filter(row.values()::containsKey)
-                .toList();
+        return table(row.table()).written().stream().filter(row.values()::containsKey).toList();
     }
 
     String literals(Row row) {

@@ -16,8 +16,13 @@ final class Schemas {
     /** Its clocks went back at 06:00 UTC on 2 November 2025. */
     static final String NAMED_ZONE = "America/New_York";
 
-    /** 01:30 twice over in {@link #NAMED_ZONE}, and two times whose date depends on the zone. */
-    private static final List<String> INSTANTS = List.of("1762061400", "1762065000", "1772420400", "1780344000");
+    /** 01:30 on that day, when it first came and when it came again. */
+    static final String FIRST_PASS = "1762061400";
+
+    static final String SECOND_PASS = "1762065000";
+
+    /** The date of each of the last two depends on the zone. */
+    private static final List<String> INSTANTS = List.of(FIRST_PASS, SECOND_PASS, "1772420400", "1780344000");
 
     private static final List<String> NUMBERS = List.of("1", "2", "3", "4", "5");
 
@@ -58,8 +63,7 @@ final class Schemas {
     }
 
     private void addTable(String name) {
-        List<Target> targets =
-                new ArrayList<>(tables.stream().flatMap(this::targets).toList());
+        List<Target> targets = new ArrayList<>(tables.stream().flatMap(this::targets).toList());
         Shape shape = dice.pick(shapes(!targets.isEmpty()));
         boolean partitioned = shape == Shape.PARTITIONED || shape == Shape.KEYED_PARTITIONS;
         List<Column> columns = new ArrayList<>(keyColumns(shape));
@@ -77,19 +81,17 @@ final class Schemas {
             default -> Keying.PRIMARY;
         };
         if (shape != Shape.OWNED && !partitioned && dice.oneIn(4)) {
-            targets(new Table(name, columns, address, keying, uniques, List.of(), false))
-                    .forEach(targets::add);
+            targets(new Table(name, columns, address, keying, uniques, List.of(), false)).forEach(targets::add);
         }
         List<Reference> references = new ArrayList<>();
-        if (shape == Shape.OWNED
-                || (!targets.isEmpty() && !(partitioned && vendor.isMySqlFamily()) && !dice.oneIn(8))) {
+        if (shape == Shape.OWNED || (!targets.isEmpty() && !(partitioned && vendor.isMySqlFamily()) && !dice.oneIn(8))) {
             Target target = dice.pick(targets);
             boolean owned = shape == Shape.OWNED;
             List<Column> referring = referring(target, owned);
             columns.addAll(owned ? 0 : address.size(), referring);
             address.addAll(0, owned ? names(referring) : List.of());
             references.add(reference(referring, target, owned, partitioned));
-            if (dice.oneIn(5)) {
+            if (dice.oneIn(4)) {
                 List<Target> alike = targets.stream()
                         .filter(each -> types(each.keys()).equals(types(target.keys())))
                         .toList();
@@ -133,8 +135,7 @@ final class Schemas {
         String counter = dice.pick("INT", "INT", "DECIMAL(10,2)");
         columns.add(Column.of("n", Role.COUNTER, Type.NUMBER, counter + " DEFAULT 0 NOT NULL", "0", "40", "100"));
         if (dice.oneIn(5)) {
-            columns.add(
-                    Column.computed("twice", Role.UNREAD, Type.NUMBER, computed(counter, "n * 2", dice.oneIn(2)), "n"));
+            columns.add(Column.computed("twice", Role.UNREAD, Type.NUMBER, computed(counter, "n * 2", dice.oneIn(2)), "n"));
         }
         if (!withoutUniques && dice.oneIn(2)) {
             columns.add(Column.of("u", Role.PLAIN, Type.NUMBER, "INT", NULL, "1", "2", "3", "4", "5"));
@@ -146,8 +147,7 @@ final class Schemas {
             uniques.add(computed ? "code" : "u");
         }
         if (!names(columns).contains("made") && dice.oneIn(3)) {
-            List<String> instants =
-                    Stream.concat(Stream.of(NULL), INSTANTS.stream()).toList();
+            List<String> instants = Stream.concat(Stream.of(NULL), INSTANTS.stream()).toList();
             columns.add(plain("made", Type.INSTANT, instantType(false), instants));
         }
         if (names(columns).contains("made") && dice.oneIn(2)) {
@@ -162,8 +162,7 @@ final class Schemas {
         }
         if (dice.oneIn(4)) {
             String name = dice.pick("updated_at", "modified", "last_update");
-            columns.add(
-                    Column.of(name, Role.STAMP, Type.MOMENT, vendor.isMySqlFamily() ? "DATETIME" : "TIMESTAMP", NULL));
+            columns.add(Column.of(name, Role.STAMP, Type.MOMENT, vendor.isMySqlFamily() ? "DATETIME" : "TIMESTAMP", NULL));
         }
         if (!withoutUniques && dice.oneIn(6)) {
             columns.add(Column.of("version", Role.VERSION, Type.NUMBER, "INT DEFAULT 1 NOT NULL", "1"));
@@ -176,10 +175,7 @@ final class Schemas {
         }
         Target key = table.keying() == Keying.PER_PARTITION
                 ? new Target(table.name(), List.of(table.column("id")), "1")
-                : new Target(
-                        table.name(),
-                        table.address().stream().map(table::column).toList(),
-                        "");
+                : new Target(table.name(), table.address().stream().map(table::column).toList(), "");
         return Stream.concat(
                 Stream.of(key),
                 table.uniques().stream().map(column -> new Target(table.name(), List.of(table.column(column)), "")));
@@ -188,17 +184,14 @@ final class Schemas {
     private List<Column> referring(Target target, boolean owned) {
         List<Column> columns = new ArrayList<>();
         for (Column key : target.keys()) {
-            // H2 cannot SET DEFAULT unless a default is declared.
-            String first =
-                    !owned && key.type() == Type.NUMBER && target.keys().size() == 1 && dice.oneIn(6) ? "1" : NULL;
+            // H2 cannot SET DEFAULT unless a default is declared, and leaves a reference to the default itself dangling.
+            boolean takesOne = vendor != Vendor.H2 && !owned && key.type() == Type.NUMBER && target.keys().size() == 1;
+            String first = takesOne && dice.oneIn(6) ? "1" : NULL;
             String type = key.type() == Type.INSTANT
                     ? instantType(owned)
                     : (key.type() == Type.TEXT ? "VARCHAR(9)" : "INT") + (owned ? " NOT NULL" : "");
             columns.add(plain(
-                    "ref" + (columns.size() + 1),
-                    key.type(),
-                    owned ? type : type + " DEFAULT " + first,
-                    List.of(first)));
+                    "ref" + (columns.size() + 1), key.type(), owned ? type : type + " DEFAULT " + first, List.of(first)));
         }
         return columns;
     }
@@ -225,13 +218,7 @@ final class Schemas {
         List<Reference> references =
                 dice.oneIn(2) ? List.of(new Reference(List.of("id"), "@desk", List.of("id"), "", "", "")) : List.of();
         tables.add(new Table(
-                Schema.TICKETS,
-                List.of(id, number),
-                List.of("id", "nr"),
-                Keying.PRIMARY,
-                List.of(),
-                references,
-                false));
+                Schema.TICKETS, List.of(id, number), List.of("id", "nr"), Keying.PRIMARY, List.of(), references, false));
     }
 
     /** Without a default of its own, the first such column on an old MySQL would take the time of each update. */
