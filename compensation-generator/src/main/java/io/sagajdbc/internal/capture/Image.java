@@ -21,8 +21,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How the rows of one table are selected, read and reported. A row holds every stored column, and those computed ones
- * that are part of a key; its null elements are SQL nulls. Immutable.
+ * How the rows of one table are selected, read and reported. A row holds every stored column, computed or not, and those
+ * virtual ones that are part of a key; its null elements are SQL nulls. Immutable.
  */
 public final class Image {
     private final Dialect dialect;
@@ -36,7 +36,7 @@ public final class Image {
         this.dialect = dialect;
         this.table = table;
         this.columns = table.columns().stream()
-                .filter(column -> !column.computed() || inAnyKey(table, column.name()))
+                .filter(column -> !column.virtual() || inAnyKey(table, column.name()))
                 .toList();
         int[] key = positions(table.key());
         this.shape = new TableShape(

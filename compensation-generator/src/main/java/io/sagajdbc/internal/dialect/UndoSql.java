@@ -3,12 +3,13 @@ package io.sagajdbc.internal.dialect;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.schema.Column;
+import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+
 
 /** The SQL of a compensation that differs by database. */
 public interface UndoSql {
@@ -64,22 +65,9 @@ public interface UndoSql {
         return false;
     }
 
-    /**
-     * How a table's rows are spread over partitions.
-     *
-     * @param root the table that holds every row of which this one holds some; itself if it is no partition
-     * @param keys SQL that names the columns by which rows are routed; empty if they are not
-     */
-    record Partitioning(TableName root, String keys) {
-        public boolean routesBy(String column) {
-            return Pattern.compile("(?<!\\w)" + Pattern.quote(column) + "(?!\\w)", Pattern.CASE_INSENSITIVE)
-                    .matcher(keys)
-                    .find();
-        }
-    }
-
-    default Partitioning partitioning(Connection connection, TableName table) throws SQLException {
-        return new Partitioning(table, "");
+    /** Returns the columns by which a table's rows are spread over partitions. */
+    default List<String> partitionColumns(Connection connection, Table table) throws SQLException {
+        return table.partitioning().columns();
     }
 
     /** Returns SQL that moves an existing savepoint to the present. */

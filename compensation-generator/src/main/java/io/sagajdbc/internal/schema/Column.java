@@ -13,6 +13,7 @@ import io.sagajdbc.internal.dialect.ValueCodec;
  * @param alwaysIdentity an identity that takes a given value only with {@code OVERRIDING SYSTEM VALUE}
  * @param autoUpdated has an {@code ON UPDATE} value
  * @param invisible left out of {@code SELECT *}
+ * @param virtual computed each time that it is read, so that there is no stored value to restore
  */
 public record Column(
         String name,
@@ -23,7 +24,8 @@ public record Column(
         boolean identity,
         boolean alwaysIdentity,
         boolean autoUpdated,
-        boolean invisible) {
+        boolean invisible,
+        boolean virtual) {
     public ColumnShape shape() {
         return new ColumnShape(name, type);
     }

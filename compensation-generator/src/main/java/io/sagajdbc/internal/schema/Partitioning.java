@@ -9,7 +9,7 @@ import java.util.Set;
  *
  * @param ancestors the tables of which it is a partition, the root first
  * @param partitions its partitions, at any depth
- * @param columns those that decide which of its partitions holds a row; empty if it has none
+ * @param columns those that decide which partition of the tree holds a row
  * @param movesAreDeletes whether every foreign key takes a row that changes partition for deleted. If not, only those
  *     do that point at a partition
  */

@@ -37,6 +37,11 @@ public record Table(
         this(name, kind, columns, key, uniqueKeys, references, referencedBy, triggers, List.of(), Partitioning.NONE);
     }
 
+    /** Returns the table of which this one is a partition, at any depth, or else its own name. */
+    public TableName root() {
+        return partitioning.ancestors().isEmpty() ? name : partitioning.ancestors().get(0);
+    }
+
     /** Only {@link #TABLE} can be captured. */
     public enum Kind {
         TABLE,

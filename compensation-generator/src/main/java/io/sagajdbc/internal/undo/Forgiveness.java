@@ -157,7 +157,7 @@ final class Forgiveness {
 
     /** Values that a collation may take to be equal are alike. */
     private static long likeness(UndoTable table, RowValues row, List<Integer> columns) {
-        long hash = HashCounts.hash(0, table.toString());
+        long hash = HashCounts.hash(0, table.table.root().toString());
         for (int column : columns) {
             byte[] value = row.get(column);
             hash = HashCounts.hash(hash, table.shape(column).name());

@@ -16,7 +16,7 @@ final class Mapping {
     final TableShape shape;
     /** The recorded columns that still exist and can be written. */
     final List<Integer> recorded;
-    /** The recorded columns that the database computes, and that have kept their type. */
+    /** The recorded columns that the database computes and stores, and that have kept their type. */
     final List<Integer> computed;
 
     /** The key by which rows are found; empty if there is none. */
@@ -39,7 +39,7 @@ final class Mapping {
 
     private Mapping(UndoTable table, TableShape shape, List<Integer> borrowed) {
         this.borrowsKey = !borrowed.isEmpty();
-        this.seed = HashCounts.hash(0, table.toString());
+        this.seed = HashCounts.hash(0, table.table.root().toString());
         this.table = table;
         this.shape = shape;
         this.positions = shape.columns().stream()
@@ -59,7 +59,7 @@ final class Mapping {
             }
         }
         this.computed = Arrays.stream(positions)
-                .filter(position -> position >= 0 && table.column(position).computed() && !retyped.get(position))
+                .filter(position -> position >= 0 && table.column(position).computed() && !table.column(position).virtual() && !retyped.get(position))
                 .boxed()
                 .toList();
     }

@@ -1,6 +1,5 @@
 package io.sagajdbc.internal.undo;
 
-import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.schema.ForeignKey;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -11,13 +10,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 
+
 /**
  * Looks for signs that an inserted row which is not under its key has moved, and so has not been deleted. A row that
  * was given another key by hand, and has no other unique value, leaves no sign.
  */
 final class MovedRows {
     private final UndoSession session;
-    private final Map<UndoTable, UndoSql.Partitioning> partitionings = new HashMap<>();
+    private final Map<UndoTable, List<Integer>> partitionColumns = new HashMap<>();
 
     MovedRows(UndoSession session) {
         this.session = session;
@@ -27,10 +27,7 @@ final class MovedRows {
     List<Optional<String>> explain(Mapping mapping, List<RowValues> rows) throws SQLException {
         List<Optional<String>> reasons = new ArrayList<>(Collections.nCopies(rows.size(), Optional.empty()));
         UndoTable table = mapping.table;
-        UndoSql.Partitioning partitioning = partitioning(table);
-        String whole = partitioning.root().equals(table.table.name())
-                ? table.sql()
-                : session.dialect.quote(partitioning.root());
+        String whole = table.table.root().equals(table.table.name()) ? table.sql() : session.dialect.quote(table.table.root());
         if (mapping.key.isEmpty() || mapping.borrowsKey) {
             if (count(session.sql("SELECT 1 FROM " + whole)) > 0) {
                 Collections.fill(
@@ -38,7 +35,7 @@ final class MovedRows {
             }
             return reasons;
         }
-        for (Trace trace : traces(mapping, partitioning, whole)) {
+        for (Trace trace : traces(mapping, whole)) {
             if (rows.size() > 1 && count(matching(whole, table, trace.columns(), rows)) == 0) {
                 continue;
             }
@@ -70,7 +67,7 @@ final class MovedRows {
         return matches > 0 && trace.confirmation().test(row, matches);
     }
 
-    private List<Trace> traces(Mapping mapping, UndoSql.Partitioning partitioning, String whole) {
+    private List<Trace> traces(Mapping mapping, String whole) throws SQLException {
         UndoTable table = mapping.table;
         List<Trace> traces = new ArrayList<>();
         for (ForeignKey key : table.table.references()) {
@@ -91,7 +88,7 @@ final class MovedRows {
         List<Integer> numbered =
                 without(mapping.key, column -> !table.column(column).identity());
         IntPredicate routes =
-                column -> partitioning.routesBy(table.shape(column).name());
+                partitionColumns(table)::contains;
         List<Integer> kept = numbered.isEmpty() ? without(mapping.key, routes) : numbered;
         if (!kept.isEmpty() && (kept.size() < mapping.key.size() || !whole.equals(table.sql()))) {
             // Where several rows share the rest of the key, that is no identity, and the content must agree too.
@@ -137,12 +134,12 @@ final class MovedRows {
         return rows.size();
     }
 
-    private UndoSql.Partitioning partitioning(UndoTable table) throws SQLException {
-        UndoSql.Partitioning partitioning = partitionings.get(table);
-        if (partitioning == null) {
-            partitioning = session.undoSql.partitioning(session.connection, table.table.name());
-            partitionings.put(table, partitioning);
+    private List<Integer> partitionColumns(UndoTable table) throws SQLException {
+        List<Integer> columns = partitionColumns.get(table);
+        if (columns == null) {
+            columns = table.positions(session.undoSql.partitionColumns(session.connection, table.table));
+            partitionColumns.put(table, columns);
         }
-        return partitioning;
+        return columns;
     }
 }

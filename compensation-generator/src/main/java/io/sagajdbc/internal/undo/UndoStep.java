@@ -88,10 +88,16 @@ final class UndoStep {
         return !surroundings.memory().isEmpty();
     }
 
-    /** Returns one of the step's own tables. */
+    /** Returns that one of the step's own tables which may hold the same rows as the given one. */
     @Nullable
     UndoTable table(TableName name) {
-        return tables.get(name);
+        return tables.containsKey(name)
+                ? tables.get(name)
+                : tables.values().stream()
+                        .filter(each -> each.table.partitioning().ancestors().contains(name)
+                                || each.table.partitioning().partitions().contains(name))
+                        .findFirst()
+                        .orElse(null);
     }
 
     @Nullable

@@ -27,7 +27,7 @@ final class Verifier {
 
     /** Whether a write to a table may change columns that it does not name. */
     static boolean watchesWholeRows(UndoSession session, UndoTable table) {
-        return session.mayHaveTriggers(table) || table.stored.size() < table.width();
+        return session.mayHaveTriggers(table) || table.table.columns().stream().anyMatch(column -> column.computed() && !column.virtual());
     }
 
     /** Takes {@code all} true if there is doubt about every write. */
@@ -105,7 +105,7 @@ final class Verifier {
     private List<Optional<Found>> read(CurrentRowReader finder, List<RowWrite> writes) throws SQLException {
         RowWrite first = writes.get(0);
         UndoTable table = first.table();
-        List<Integer> columns = watchesWholeRows(session, table) ? table.where(any -> true) : first.assigned();
+        List<Integer> columns = watchesWholeRows(session, table) ? table.where(column -> !column.virtual()) : first.assigned();
         List<RowValues> wanted = writes.stream().map(RowWrite::to).toList();
         if (!table.key.isEmpty()) {
             return finder.byKey(table, table.key, wanted, columns);
@@ -157,7 +157,7 @@ final class Verifier {
                 wrong.add(column);
             }
         }
-        if (whole && change.kind() != Kind.DELETE && actual.same(change.before(), mapping.recorded)) {
+        if (whole && change.kind() != Kind.DELETE && mapping.recorded.containsAll(table.stored) && actual.same(change.before(), mapping.recorded)) {
             mapping.computed.stream()
                     .filter(column -> !actual.same(change.before(), column) && isRequired(table, column))
                     .forEach(wrong::add);

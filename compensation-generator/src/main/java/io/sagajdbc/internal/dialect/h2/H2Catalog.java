@@ -129,7 +129,8 @@ final class H2Catalog implements Catalog {
                 row[5] != null,
                 "ALWAYS".equals(row[5]),
                 onUpdate[0] != null,
-                !Boolean.parseBoolean(row[7]));
+                !Boolean.parseBoolean(row[7]),
+                /* virtual= */ false);
     }
 
     /** The primary key comes first. */

@@ -4,12 +4,14 @@ import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.schema.Column;
+import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+
 
 final class MySqlUndoSql implements UndoSql {
     /** Truncated, no default, bad value, no partition, a trigger's SIGNAL, and a failed CHECK on MySQL and MariaDB. */
@@ -87,14 +89,20 @@ final class MySqlUndoSql implements UndoSql {
     }
 
     @Override
-    public Partitioning partitioning(Connection connection, TableName table) throws SQLException {
+    public List<String> partitionColumns(Connection connection, Table table) throws SQLException {
         String keys = Queries.first(
                 connection,
                 "SELECT CONCAT_WS(' ', partition_expression, subpartition_expression) FROM information_schema.partitions"
                         + " WHERE table_schema = ? AND table_name = ? LIMIT 1",
-                table.schema(),
-                table.name());
-        return new Partitioning(table, Objects.requireNonNullElse(keys, ""));
+                table.name().schema(),
+                table.name().name());
+        return table.columns().stream()
+                .map(Column::name)
+                .filter(name -> keys != null
+                        && Pattern.compile("(?<!\\w)" + Pattern.quote(name) + "(?!\\w)", Pattern.CASE_INSENSITIVE)
+                                .matcher(keys)
+                                .find())
+                .toList();
     }
 
     @Override

@@ -78,7 +78,8 @@ final class CatalogQueries {
                    NOT a.attnotnull, a.attgenerated <> '', a.attidentity = 'a',
                    EXISTS (SELECT FROM pg_depend d JOIN pg_sequence ON d.classid = CAST('pg_class' AS regclass)
                                                                 AND d.objid = seqrelid
-                           WHERE d.refclassid = d.classid AND d.refobjid = relation AND d.refobjsubid = number)
+                           WHERE d.refclassid = d.classid AND d.refobjid = relation AND d.refobjsubid = number),
+                   a.attgenerated = 'v'
             FROM typed
             JOIN pg_attribute a ON a.attrelid = relation AND a.attnum = number
             JOIN pg_type t ON t.oid = type AND t.typtype <> 'd'

@@ -162,9 +162,7 @@ final class PostgresCatalog implements Catalog {
         return new Partitioning(
                 query(connection, CatalogQueries.ANCESTORS, oid, row -> tableName(row, 1)),
                 Set.copyOf(partitions),
-                partitions.isEmpty()
-                        ? List.of()
-                        : query(connection, CatalogQueries.PARTITION_COLUMNS, oid, row -> row.getString(1)),
+                query(connection, CatalogQueries.PARTITION_COLUMNS, oid, row -> row.getString(1)),
                 connection.getMetaData().getDatabaseMajorVersion() < 15);
     }
 
@@ -205,7 +203,8 @@ final class PostgresCatalog implements Catalog {
                 /* identity= */ row.getBoolean(10),
                 /* alwaysIdentity= */ row.getBoolean(9),
                 /* autoUpdated= */ false,
-                /* invisible= */ false);
+                /* invisible= */ false,
+                /* virtual= */ row.getBoolean(11));
     }
 
     private static ForeignKey foreignKey(ResultSet row) throws SQLException {

@@ -6,14 +6,13 @@ import io.sagajdbc.internal.dialect.Queries;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.schema.Column;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
+
 
 final class PostgresUndoSql implements UndoSql {
     private static final String TABLE = "to_regclass(quote_ident(?) || '.' || quote_ident(?))";
@@ -83,24 +82,7 @@ final class PostgresUndoSql implements UndoSql {
         return "FOR NO KEY UPDATE";
     }
 
-    @Override
-    public Partitioning partitioning(Connection connection, TableName table) throws SQLException {
-        String query =
-                "SELECT n.nspname, c.relname, (SELECT string_agg(substring(pg_get_partkeydef(relid) FROM ' .*'), ' ')"
-                        + " FROM pg_catalog.pg_partition_tree(c.oid)) FROM pg_catalog.pg_class c"
-                        + " JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace"
-                        + " WHERE c.oid = pg_catalog.pg_partition_root(" + TABLE
-                        + ") AND has_table_privilege(c.oid, 'SELECT')";
-        try (PreparedStatement statement = connection.prepareStatement(query)) {
-            statement.setString(1, table.schema());
-            statement.setString(2, table.name());
-            try (ResultSet root = statement.executeQuery()) {
-                return root.next()
-                        ? new Partitioning(new TableName(root.getString(1), root.getString(2)), root.getString(3))
-                        : new Partitioning(table, "");
-            }
-        }
-    }
+    
 
     @Override
     public boolean rejectsRow(SQLException error) {

@@ -47,7 +47,7 @@ class MySqlCatalogTest {
         assertThat(table.kind()).isEqualTo(Table.Kind.TABLE);
         assertThat(table.columns())
                 .containsExactly(
-                        new Column("n", "int unsigned", false, true, false, true, false, false, false),
+                        new Column("n", "int unsigned", false, true, false, true, false, false, false, false),
                         new Column(
                                 "code",
                                 "varchar(9) collate latin1_bin",
@@ -57,10 +57,10 @@ class MySqlCatalogTest {
                                 false,
                                 false,
                                 false,
-                                false),
-                        new Column("twice", "decimal(12,2)", true, true, true, false, false, false, false),
-                        new Column("n2", "int", false, true, false, false, false, false, false),
-                        new Column("touched", "timestamp(3)", true, false, false, false, false, true, false));
+                                false, false),
+                        new Column("twice", "decimal(12,2)", true, true, true, false, false, false, false, true),
+                        new Column("n2", "int", false, true, false, false, false, false, false, false),
+                        new Column("touched", "timestamp(3)", true, false, false, false, false, true, false, false));
         assertThat(table.key()).containsExactly("n2", "n");
         assertThat(table.uniqueKeys()).containsExactly(List.of("n2", "n"), List.of("code"));
         assertThat(table.triggers()).containsExactly("stamp");

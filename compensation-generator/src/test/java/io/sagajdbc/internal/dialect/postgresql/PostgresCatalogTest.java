@@ -35,11 +35,11 @@ class PostgresCatalogTest {
 
         assertThat(table.columns())
                 .containsExactly(
-                        new Column("a", "integer", false, true, false, true, true, false, false),
-                        new Column("b", "integer", false, true, false, true, false, false, false),
-                        new Column("p", "numeric(8,2)", true, true, false, false, false, false, false),
-                        new Column("code", "text", true, false, false, false, false, false, false),
-                        new Column("twice", "integer", true, true, true, false, false, false, false));
+                        new Column("a", "integer", false, true, false, true, true, false, false, false),
+                        new Column("b", "integer", false, true, false, true, false, false, false, false),
+                        new Column("p", "numeric(8,2)", true, true, false, false, false, false, false, false),
+                        new Column("code", "text", true, false, false, false, false, false, false, false),
+                        new Column("twice", "integer", true, true, true, false, false, false, false, false));
         assertThat(table.uniqueKeys()).containsExactly(List.of("code"), List.of("b", "a"));
         assertThat(table.key()).containsExactly("b", "a");
     }

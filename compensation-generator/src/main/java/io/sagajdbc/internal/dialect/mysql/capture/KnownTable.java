@@ -73,9 +73,12 @@ final class KnownTable {
                         .anyMatch(column -> effect.mayChange(table(), List.of(column.name())));
     }
 
-    /** Returns an image of no more than the key and the columns that the effect can change. */
+    /**
+     * Returns an image of no more than the key and the columns that the effect can change. A computed column may depend
+     * on any other, so the undo needs all of them to check it.
+     */
     Image imageFor(Effect effect) {
-        if (effect.deletes() || image.keyless() || mayHaveTriggers() || effect.cascadesFrom(table()) || computesReference()) {
+        if (effect.deletes() || image.keyless() || mayHaveTriggers() || effect.cascadesFrom(table()) || image.columns().stream().anyMatch(Column::computed)) {
             return image;
         }
         if (narrowed.size() > MAX_NARROWED) {
@@ -84,11 +87,7 @@ final class KnownTable {
         return narrowed.computeIfAbsent(effect.assigned(), this::narrow);
     }
 
-    /** The undo orders its writes by references, also by those that no statement assigns. */
-    private boolean computesReference() {
-        return table().references().stream()
-                .anyMatch(key -> columns(key.childColumns()).stream().anyMatch(Column::computed));
-    }
+    
 
     private Image narrow(Set<String> assigned) {
         Table whole = table();

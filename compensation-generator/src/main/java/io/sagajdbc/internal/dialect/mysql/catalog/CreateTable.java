@@ -169,7 +169,8 @@ public final class CreateTable {
                 has(rest, "AUTO_INCREMENT"),
                 false,
                 has(rest, "ON", "UPDATE"),
-                has(rest, "INVISIBLE")));
+                has(rest, "INVISIBLE"),
+                computed && !has(rest, "STORED")));
     }
 
     private void readDefault(String column, Span attributes) {

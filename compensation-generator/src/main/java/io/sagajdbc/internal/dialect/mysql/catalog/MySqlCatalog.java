@@ -221,7 +221,8 @@ public final class MySqlCatalog implements Catalog {
                 column.identity(),
                 column.alwaysIdentity(),
                 column.autoUpdated(),
-                column.invisible());
+                column.invisible(),
+                column.virtual());
     }
 
     private static boolean identifiesRows(UniqueIndex index, List<Column> columns) {
