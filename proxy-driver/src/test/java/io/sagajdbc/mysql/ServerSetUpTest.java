@@ -23,6 +23,7 @@ class ServerSetUpTest {
     void worksAcrossDaylightSavingAndWithFewPrivileges(TestDatabase shared) throws Exception {
         try (PrivateServer server = shared.engine().startPrivateServer()) {
             twoInstantsWithOneLocalTimeStayApart(server.createDatabase());
+            localTimesAndInstantsBothComeBack(server.createDatabase());
             triggersThatTheUserCannotSeeAreHeeded(server.createDatabase());
             Sagas.shutdown(Duration.ZERO);
         }
@@ -52,6 +53,57 @@ class ServerSetUpTest {
             saga.run("SAGA ABORT");
         }
         assertThat(db.rows(contents)).isEqualTo(before);
+    }
+
+    /** The clocks go back at 00:13 local time, so an hour's error also moves a date. */
+    private static void localTimesAndInstantsBothComeBack(TestDatabase db) throws SQLException {
+        long summerNight = CHANGE - 100 * 86_400;
+        long winterNight = CHANGE + 50 * 86_400;
+        List<Long> instants = List.of(
+                summerNight,
+                CHANGE - 3600,
+                CHANGE - 1800,
+                CHANGE - 1,
+                CHANGE,
+                CHANGE + 1800,
+                CHANGE + 3599,
+                CHANGE + 3600,
+                winterNight);
+        db.execute(
+                "CREATE TABLE keyed (at TIMESTAMP DEFAULT '2001-01-01' PRIMARY KEY, n INT, clock DATETIME AS (at) STORED)",
+                "CREATE TABLE loose (at TIMESTAMP NULL, clock DATETIME AS (at) STORED)",
+                "CREATE TABLE two (id INT PRIMARY KEY, made TIMESTAMP NULL, seen TIMESTAMP NULL, day DATE AS (DATE(made)) STORED)",
+                "SET time_zone = '+02:00'",
+                "INSERT INTO two (id, made, seen) VALUES (1, FROM_UNIXTIME(%d), FROM_UNIXTIME(%d))"
+                        .formatted(summerNight, CHANGE + 1800));
+        for (long second : instants) {
+            db.execute(
+                    "SET time_zone = '%s'".formatted(second < CHANGE ? "+02:00" : "+01:00"),
+                    "INSERT INTO keyed (at, n) VALUES (FROM_UNIXTIME(%1$d), %1$d)".formatted(second),
+                    "INSERT INTO loose (at) VALUES (FROM_UNIXTIME(%d))".formatted(second));
+        }
+        String contents = "SELECT UNIX_TIMESTAMP(at), n, CONCAT(clock) FROM keyed"
+                + " UNION ALL SELECT UNIX_TIMESTAMP(at), 0, CONCAT(clock) FROM loose"
+                + " UNION ALL SELECT UNIX_TIMESTAMP(made), UNIX_TIMESTAMP(seen), CONCAT(day) FROM two ORDER BY 1, 2";
+        List<String> before = db.rows(contents);
+        assertThat(before).contains("%1$d|%1$d|2023-11-14 23:43:20".formatted(CHANGE + 1800));
+        for (String options : List.of("useServerPrepStmts=false", "useServerPrepStmts=true")) {
+            try (Client saga = Client.inSaga(db.sagaUrl(options))) {
+                saga.run(
+                        "SET time_zone = 'Test/Zone'",
+                        "UPDATE keyed SET n = 1 WHERE n = " + (CHANGE + 1800),
+                        "UPDATE keyed SET n = 2",
+                        "DELETE FROM keyed WHERE UNIX_TIMESTAMP(at) IN (%d, %d)"
+                                .formatted(CHANGE - 1800, CHANGE + 1800),
+                        "INSERT INTO keyed (at, n) VALUES ('2023-11-14 23:43:20', 3)",
+                        "DELETE FROM keyed",
+                        "INSERT INTO loose (at) VALUES ('2023-11-14 23:43:20')",
+                        "DELETE FROM loose",
+                        "DELETE FROM two",
+                        "SAGA ABORT");
+            }
+            assertThat(db.rows(contents)).isEqualTo(before);
+        }
     }
 
     private static void triggersThatTheUserCannotSeeAreHeeded(TestDatabase db) throws SQLException {

@@ -1,7 +1,9 @@
 package io.sagajdbc.internal.capture;
 
+import io.sagajdbc.internal.dialect.SessionContext;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -20,6 +22,7 @@ public final class CaptureContext {
     private final Set<String> allowedRoutines;
     private final boolean refuseTriggers;
     private final Lender lender;
+    private final List<String> settings;
     private final Map<Class<?>, Object> shared = new ConcurrentHashMap<>();
 
     /**
@@ -34,6 +37,12 @@ public final class CaptureContext {
 
     /** Creates a context that can read a catalog which the application's snapshot would show out of date. */
     public CaptureContext(Set<String> allowedRoutines, boolean refuseTriggers, Lender lender) {
+        this(allowedRoutines, refuseTriggers, lender, List.of());
+    }
+
+    /** Also takes the names of the custom settings and variables that belong to a {@link SessionContext}. */
+    public CaptureContext(Set<String> allowedRoutines, boolean refuseTriggers, Lender lender, List<String> settings) {
+        this.settings = List.copyOf(settings);
         this.lender = lender;
         this.allowedRoutines = Set.copyOf(allowedRoutines);
         this.refuseTriggers = refuseTriggers;
@@ -45,6 +54,10 @@ public final class CaptureContext {
 
     public boolean refuseTriggers() {
         return refuseTriggers;
+    }
+
+    public List<String> settings() {
+        return settings;
     }
 
     public Lender lender() {

@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.capture;
 
 import io.sagajdbc.internal.change.ChangeSink;
+import io.sagajdbc.internal.dialect.SessionContext;
 import java.sql.SQLException;
 
 /** Runs the writes of one connection, which is inside a transaction, and reports the rows that they change. */
@@ -15,4 +16,7 @@ public interface Capturer {
      * transaction back or doomed it.
      */
     Answer write(Invocation invocation, ChangeSink sink) throws SQLException;
+
+    /** Returns the context in which the last write that reported a change ran. Runs no query. */
+    SessionContext context();
 }

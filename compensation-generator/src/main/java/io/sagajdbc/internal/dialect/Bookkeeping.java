@@ -68,13 +68,6 @@ public interface Bookkeeping {
         return connection.getSchema();
     }
 
-    /** What decides the meaning of unqualified names, in the form that {@link #resolveNamesBy} takes. */
-    default @Nullable String nameResolution(Connection connection) throws SQLException {
-        return currentSchema(connection);
-    }
-
-    void resolveNamesBy(Connection connection, String resolution) throws SQLException;
-
     /**
      * Makes the session's waits for a lock end in an error for which {@link #isContention} holds. The limit is rounded
      * up to the least that the server can do, so zero never means that there is none.

@@ -63,7 +63,12 @@ public interface Dialect {
 
     UndoSql undoSql();
 
-    /** Sets up a connection of our own so that every stored value can be written back exactly. */
+    SessionContexts contexts();
+
+    /**
+     * Sets up a connection of our own so that every stored value can be written back. It leaves the session's context
+     * alone, in which {@link SessionContexts#guard} keeps the values exact.
+     */
     void pinSession(Connection connection) throws SQLException;
 
     /** Undoes {@link #pinSession}, inside a transaction too, before a user's SQL runs on that connection. */

@@ -160,7 +160,10 @@ final class Applier {
                         schedule.predecessors(entry.index()).allMatch(each -> done.get(each) || queued.get(each)));
         boolean independent = entries.stream().allMatch(entry -> isReady(entry.index()));
         List<RowWrite> all = entries.stream().map(Entry::write).toList();
-        boolean written = all.size() > 1 && ready && session.attempt(true, () -> run(all, independent)) == null;
+        boolean written = all.size() > 1
+                && ready
+                && session.mayCombine(all)
+                && session.attempt(true, () -> run(all, independent)) == null;
         for (Entry entry : entries) {
             queued.clear(entry.index());
             if (written) {

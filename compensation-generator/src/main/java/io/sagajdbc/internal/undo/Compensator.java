@@ -6,6 +6,7 @@ import io.sagajdbc.internal.change.StoredChanges;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.change.TableShape;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.ValueGuard;
 import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -19,12 +20,24 @@ import org.jspecify.annotations.Nullable;
 /** Undoes steps on one database. Thread-safe. */
 public final class Compensator {
     private final Dialect dialect;
-    private final TableDefinitionCache definitions = new TableDefinitionCache();
+    private final TableDefinitionCache definitions;
+    private final ValueGuard guard;
 
     private record Request(IndexedChanges changes, List<TableName> tables, Rules rules, Resolution resolution) {}
 
     public Compensator(Dialect dialect) {
+        this(dialect, new TableDefinitionCache(), ValueGuard.NONE);
+    }
+
+    private Compensator(Dialect dialect, TableDefinitionCache definitions, ValueGuard guard) {
         this.dialect = dialect;
+        this.definitions = definitions;
+        this.guard = guard;
+    }
+
+    /** Returns a compensator for one connection, whose context needs this guard. */
+    public Compensator guardedBy(ValueGuard sessionGuard) {
+        return new Compensator(dialect, definitions, sessionGuard);
     }
 
     /**
@@ -53,11 +66,11 @@ public final class Compensator {
                     .toList();
             Request request = new Request(indexed, names, rules, resolution);
             UndoResult result = names.size() == 1
-                    ? undoByCache(new UndoSession(connection, dialect, observer, limits), request)
+                    ? undoByCache(new UndoSession(connection, dialect, guard, observer, limits), request)
                     : null;
             return result != null
                     ? result
-                    : undoByCatalog(new UndoSession(connection, dialect, observer, limits), request);
+                    : undoByCatalog(new UndoSession(connection, dialect, guard, observer, limits), request);
         }
     }
 

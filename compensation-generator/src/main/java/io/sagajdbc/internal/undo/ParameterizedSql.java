@@ -2,6 +2,7 @@ package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.change.ColumnShape;
 import io.sagajdbc.internal.dialect.ValueCodec;
+import io.sagajdbc.internal.dialect.ValueGuard;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.sql.Connection;
@@ -10,6 +11,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A statement being put together, with the values of its parameters. */
@@ -111,6 +113,13 @@ final class ParameterizedSql {
 
     String text() {
         return text.toString();
+    }
+
+    /** The values of its parameters, but for amounts. */
+    Stream<ValueGuard.Value> values() {
+        return values.stream()
+                .flatMap(bound -> Stream.ofNullable(bound.type())
+                        .map(type -> new ValueGuard.Value(bound.table().table.name(), type, bound.value())));
     }
 
     boolean needsStaging() {

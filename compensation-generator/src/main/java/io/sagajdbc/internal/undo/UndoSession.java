@@ -2,6 +2,7 @@ package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.UndoSql;
+import io.sagajdbc.internal.dialect.ValueGuard;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -10,6 +11,7 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the statements of one compensation. */
@@ -25,6 +27,7 @@ final class UndoSession {
     boolean triggersUnknown;
 
     private final @Nullable Consumer<InverseStatement> observer;
+    private final ValueGuard guard;
     private final List<ParameterizedSql> unconfirmed = new ArrayList<>();
     private boolean hasSavepoint;
     private @Nullable Presumption presumption;
@@ -41,8 +44,13 @@ final class UndoSession {
     }
 
     UndoSession(
-            Connection connection, Dialect dialect, @Nullable Consumer<InverseStatement> observer, UndoLimits limits) {
+            Connection connection,
+            Dialect dialect,
+            ValueGuard guard,
+            @Nullable Consumer<InverseStatement> observer,
+            UndoLimits limits) {
         this.limits = limits;
+        this.guard = guard;
         this.connection = connection;
         this.dialect = dialect;
         this.undoSql = dialect.undoSql();
@@ -90,6 +98,13 @@ final class UndoSession {
             return;
         }
         confirm();
+        guard.run(sql::values, () -> {
+            fetch(sql, unbounded, handler);
+            return true;
+        });
+    }
+
+    private void fetch(ParameterizedSql sql, boolean unbounded, RowHandler handler) throws SQLException {
         try (PreparedStatement statement = connection.prepareStatement(sql.stage(connection))) {
             if (unbounded) {
                 statement.setFetchSize(dialect.streamingFetchSize(connection, FETCH_SIZE));
@@ -117,7 +132,22 @@ final class UndoSession {
         return run(sql);
     }
 
+    /** Whether the writes may share a statement or a batch. A row for which the session must change goes alone. */
+    boolean mayCombine(List<RowWrite> writes) throws SQLException {
+        return !guard.intervenes(() -> writes.stream()
+                .flatMap(write -> Stream.of(write.from(), write.to())
+                        .flatMap(row -> write.table().stored.stream()
+                                .map(column -> new ValueGuard.Value(
+                                        write.table().table.name(),
+                                        write.table().shape(column),
+                                        row.get(column))))));
+    }
+
     private long run(ParameterizedSql sql) throws SQLException {
+        return guard.run(sql::values, () -> send(sql));
+    }
+
+    private long send(ParameterizedSql sql) throws SQLException {
         try (PreparedStatement statement = connection.prepareStatement(sql.stage(connection))) {
             sql.bind(statement);
             if (!statement.execute()) {
@@ -133,9 +163,10 @@ final class UndoSession {
     int[] write(List<ParameterizedSql> statements) throws SQLException {
         unconfirmed.addAll(statements);
         int[] counts = new int[statements.size()];
+        boolean singly = guard.intervenes(() -> statements.stream().flatMap(ParameterizedSql::values));
         for (int next = 0; next < counts.length; ) {
             int first = next;
-            if (statements.get(first).needsStaging()) {
+            if (singly || statements.get(first).needsStaging()) {
                 counts[next++] = (int) run(statements.get(first));
                 continue;
             }

@@ -9,7 +9,6 @@ import io.sagajdbc.internal.model.DeclaredCompensation;
 import io.sagajdbc.internal.model.LoggedEntry;
 import io.sagajdbc.internal.model.SagaHeader;
 import io.sagajdbc.internal.support.Text;
-import io.sagajdbc.internal.undo.Compensator;
 import io.sagajdbc.internal.undo.Conflict;
 import io.sagajdbc.internal.undo.InverseStatement;
 import io.sagajdbc.internal.undo.Resolution;
@@ -38,7 +37,7 @@ public final class CompensationRehearsal implements AutoCloseable {
      *
      * @param statements the derived statements that took effect
      * @param untried declared SQL that was not run, because a rollback might not take it back
-     * @param failure why declared SQL failed
+     * @param failure why declared SQL failed, or whose rights are needed
      */
     public record Result(
             List<InverseStatement> statements,
@@ -54,30 +53,69 @@ public final class CompensationRehearsal implements AutoCloseable {
             throws SQLException {
         EngineConnection loan = loanFrom(repository);
         Connection connection = loan.begin();
+        EntryContexts contexts = new EntryContexts(repository.database(), entry);
+        while (true) {
+            Savepoint before = connection.setSavepoint();
+            try {
+                Result result = undoIn(contexts, repository, saga, entry, resolution, limit);
+                connection.releaseSavepoint(before);
+                return result;
+            } catch (SQLException e) {
+                boolean again = contexts.yieldsTo(e);
+                Optional<String> denial = contexts.rightsNeeded(e);
+                if (!again && denial.isEmpty()) {
+                    throw e;
+                }
+                connection.rollback(before);
+                loan.leaveContext();
+                if (!again) {
+                    return new Result(List.of(), List.of(), List.of(), denial.orElseThrow());
+                }
+            }
+        }
+    }
+
+    private Result undoIn(
+            EntryContexts contexts,
+            SagaRepository repository,
+            SagaHeader saga,
+            LoggedEntry entry,
+            Resolution resolution,
+            int limit)
+            throws SQLException {
+        EngineConnection loan = loanFrom(repository);
+        Connection connection = loan.begin();
         List<DeclaredCompensation> untried = new ArrayList<>();
-        String failure = runDeclared(repository, loan, entry, untried).orElse(null);
+        String failure = runDeclared(repository, loan, contexts, entry, untried).orElse(null);
         List<InverseStatement> statements = new ArrayList<>();
         List<Conflict> conflicts = List.of();
         if (failure == null && entry.parts() > 0) {
             Rules rules = EntryCompensator.rulesOf(saga, entry);
             StoredChanges changes = repository.on(connection).entries().bodyOf(saga.run(), entry);
-            Compensator compensator = repository.database().compensator();
             Consumer<InverseStatement> observer = statement -> {
                 if (statements.size() < limit) {
                     statements.add(statement);
                 }
             };
             Savepoint before = connection.setSavepoint();
-            conflicts = compensator
-                    .undo(connection, changes, rules, resolution, observer, UndoLimits.NONE)
-                    .conflicts();
+            conflicts = contexts.derive(
+                    loan,
+                    changes,
+                    (compensator, some) -> compensator
+                            .undo(connection, some, rules, resolution, observer, UndoLimits.NONE)
+                            .conflicts());
             if (!conflicts.isEmpty()) {
                 connection.rollback(before);
-                if (!compensator
-                        .undo(connection, changes, rules, Resolution.KEEP, null, UndoLimits.NONE)
-                        .conflicts()
-                        .isEmpty()) {
+                loan.leaveContext();
+                List<Conflict> left = contexts.derive(
+                        loan,
+                        changes,
+                        (compensator, some) -> compensator
+                                .undo(connection, some, rules, Resolution.KEEP, null, UndoLimits.NONE)
+                                .conflicts());
+                if (!left.isEmpty()) {
                     connection.rollback(before);
+                    loan.leaveContext();
                 }
             }
             connection.releaseSavepoint(before);
@@ -87,7 +125,11 @@ public final class CompensationRehearsal implements AutoCloseable {
 
     /** Returns why a statement failed, if one did. */
     private static Optional<String> runDeclared(
-            SagaRepository repository, EngineConnection loan, LoggedEntry entry, List<DeclaredCompensation> untried)
+            SagaRepository repository,
+            EngineConnection loan,
+            EntryContexts contexts,
+            LoggedEntry entry,
+            List<DeclaredCompensation> untried)
             throws SQLException {
         List<DeclaredCompensation> declared = entry.content().compensations();
         Connection connection = loan.begin();
@@ -98,33 +140,29 @@ public final class CompensationRehearsal implements AutoCloseable {
             if (sql == null) {
                 continue;
             }
-            loan.enterUserSession();
             Savepoint before = connection.setSavepoint();
             try {
-                if (canBeRolledBack(repository.database(), connection, compensation, sql)) {
+                contexts.enter(loan, compensation);
+                if (canBeRolledBack(repository.database(), connection, sql)) {
                     EntryCompensator.runSql(repository.on(connection), compensation, sql);
                 } else {
                     untried.add(compensation);
                 }
             } catch (SQLException e) {
-                if (repository.database().noteIfTransient(e)) {
+                if (repository.database().noteIfTransient(e) || contexts.isAtFault(e)) {
                     throw e;
                 }
                 connection.rollback(before);
-                failure = Optional.of("a compensation failed: " + Text.describe(e));
+                failure = Optional.of(contexts.rightsNeeded(e).orElse("a compensation failed: " + Text.describe(e)));
             }
-            loan.leaveUserSession();
+            loan.leaveContext();
         }
         return failure;
     }
 
     /** A routine may commit, and a table may have no transactions. */
-    private static boolean canBeRolledBack(
-            ConnectedDatabase database, Connection connection, DeclaredCompensation compensation, String sql)
+    private static boolean canBeRolledBack(ConnectedDatabase database, Connection connection, String sql)
             throws SQLException {
-        if (compensation.names() != null) {
-            database.bookkeeping().resolveNamesBy(connection, compensation.names());
-        }
         return new Preflight(database.dialect(), connection, database.captureContext())
                 .statements(sql).stream()
                         .map(Preflight.Finding::outcome)
@@ -147,7 +185,7 @@ public final class CompensationRehearsal implements AutoCloseable {
     public void close() {
         loans.forEach((repository, loan) -> {
             try (loan) {
-                loan.begin().rollback();
+                loan.rollBack();
             } catch (SQLException e) {
                 // A lost connection is rolled back by its server.
                 repository.database().noteIfTransient(e);

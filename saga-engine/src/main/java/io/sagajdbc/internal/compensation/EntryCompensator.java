@@ -1,10 +1,10 @@
 package io.sagajdbc.internal.compensation;
 
 import io.sagajdbc.internal.change.DamagedChangesException;
-import io.sagajdbc.internal.change.StoredChanges;
 import io.sagajdbc.internal.connection.ConnectedDatabase;
 import io.sagajdbc.internal.connection.EngineConnection;
 import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.SessionContext;
 import io.sagajdbc.internal.journal.Journal;
 import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.model.DamagedJournalException;
@@ -88,14 +88,17 @@ final class EntryCompensator {
                 loan.close();
                 repository.call(journal -> journal.entries().settle(saga.run(), entry.seq()));
             }
-            Optional<EngineConnection> connection =
-                    loan.take(database, !declaredIn(entry).isEmpty(), tried.timeouts() > 0);
-            if (connection.isEmpty()) {
-                return new EntryOutcome.Busy("other compensations hold every connection; raise saga.pool");
-            }
-            UndoLimits limits = new UndoLimits(
-                    STATEMENT_ROWS.get(Math.min(tried.timeouts(), STATEMENT_ROWS.size() - 1)), loan.waitsForLocks());
-            return new Transaction(repository, connection.get(), entry, result, limits).run(rider);
+            return EntryActors.undo(compensations.databases(), repository, entry, (actor, contexts) -> {
+                Optional<EngineConnection> connection =
+                        loan.take(actor.database(), !declaredIn(entry).isEmpty(), tried.timeouts() > 0);
+                if (connection.isEmpty()) {
+                    return new EntryOutcome.Busy("other compensations hold every connection; raise saga.pool");
+                }
+                UndoLimits limits = new UndoLimits(
+                        STATEMENT_ROWS.get(Math.min(tried.timeouts(), STATEMENT_ROWS.size() - 1)),
+                        loan.waitsForLocks());
+                return new Transaction(actor, connection.get(), contexts, entry, result, limits).run(rider);
+            });
         } catch (SQLException e) {
             loan.close();
             return classify(database, e);
@@ -140,9 +143,6 @@ final class EntryCompensator {
 
     static void runSql(Journal journal, DeclaredCompensation compensation, String sql) throws SQLException {
         Connection connection = journal.connection();
-        if (compensation.names() != null) {
-            journal.bookkeeping().resolveNamesBy(connection, compensation.names());
-        }
         List<StoredParameter> parameters = compensation.parameters();
         if (parameters == null) {
             try (Statement statement = connection.createStatement()) {
@@ -162,6 +162,7 @@ final class EntryCompensator {
     private final class Transaction {
         private final SagaRepository repository;
         private final EngineConnection loan;
+        private final EntryContexts contexts;
         private final LoggedEntry entry;
         private final HandlerCall handlers;
         private final UndoLimits limits;
@@ -169,11 +170,13 @@ final class EntryCompensator {
         Transaction(
                 SagaRepository repository,
                 EngineConnection loan,
+                EntryContexts contexts,
                 LoggedEntry entry,
                 Optional<JournalEntry> result,
                 UndoLimits limits) {
             this.repository = repository;
             this.loan = loan;
+            this.contexts = contexts;
             this.entry = entry;
             this.handlers = new HandlerCall(compensations, saga, entry, result);
             this.limits = limits;
@@ -206,9 +209,9 @@ final class EntryCompensator {
             for (int i = declared.size() - 1; i >= 0; i--) {
                 String sql = declared.get(i).sql();
                 if (sql != null) {
-                    loan.enterUserSession();
+                    contexts.enter(loan, declared.get(i));
                     runSql(journal, declared.get(i), sql);
-                    loan.leaveUserSession();
+                    loan.leaveContext();
                 }
             }
             List<Conflict> conflicts =
@@ -218,13 +221,13 @@ final class EntryCompensator {
             }
             for (int i = declared.size() - 1; i >= 0; i--) {
                 if (declared.get(i).sql() == null) {
-                    loan.enterUserSession();
+                    loan.enterUserSession(SessionContext.UNKNOWN);
                     EntryOutcome outcome = handlers.run(
                             journal, declared.get(i), i, tried.failures().getOrDefault(i, 0));
                     if (!outcome.equals(EntryOutcome.UNDONE)) {
                         return outcome;
                     }
-                    loan.leaveUserSession();
+                    loan.leaveContext();
                 }
             }
             return EntryOutcome.UNDONE;
@@ -240,12 +243,13 @@ final class EntryCompensator {
                 statements =
                         statement -> log.debug("{} is undone by: {}", saga.label(), Text.printable(statement.sql()));
             }
-            StoredChanges changes = journal.entries().bodyOf(saga.run(), entry);
-            return repository
-                    .database()
-                    .compensator()
-                    .undo(journal.connection(), changes, rulesOf(saga, entry), resolution, statements, limits)
-                    .conflicts();
+            Consumer<InverseStatement> told = statements;
+            return contexts.derive(
+                    loan,
+                    journal.entries().bodyOf(saga.run(), entry),
+                    (compensator, changes) -> compensator
+                            .undo(journal.connection(), changes, rulesOf(saga, entry), resolution, told, limits)
+                            .conflicts());
         }
     }
 }

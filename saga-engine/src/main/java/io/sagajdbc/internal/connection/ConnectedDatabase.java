@@ -18,9 +18,13 @@ import java.net.SocketTimeoutException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
@@ -46,6 +50,7 @@ public final class ConnectedDatabase {
     private final Dialect dialect;
     private final String schemaName;
     private final String user;
+    private final String sessionUser;
     private final Connector connector;
     private final Threads threads;
     private final @Nullable EnginePool pool;
@@ -54,6 +59,7 @@ public final class ConnectedDatabase {
     private final Compensator compensator;
     private final CompensationTurns turns;
     private final Set<EngineConnection> loans = ConcurrentHashMap.newKeySet();
+    private final Map<Connection, SessionSwitch> sessions = Collections.synchronizedMap(new WeakHashMap<>());
 
     /** Empty while the connection is on loan. */
     private final AtomicReference<@Nullable Connection> reserved = new AtomicReference<>();
@@ -74,6 +80,8 @@ public final class ConnectedDatabase {
         }
         this.schemaName = schema;
         this.user = String.valueOf(first.getMetaData().getUserName());
+        this.sessionUser =
+                String.valueOf(dialect.contexts().read(first, List.of()).user());
         this.connector = connector;
         this.threads = threads;
         this.compensator = new Compensator(dialect);
@@ -81,7 +89,8 @@ public final class ConnectedDatabase {
         Set<String> allowed = settings.list(Setting.ALLOW).stream()
                 .map(name -> name.toLowerCase(Locale.ROOT))
                 .collect(Collectors.toSet());
-        this.captureContext = new CaptureContext(allowed, settings.is(Setting.TRIGGERS, "refuse"), this::lendToCapture);
+        this.captureContext = new CaptureContext(
+                allowed, settings.is(Setting.TRIGGERS, "refuse"), this::lendToCapture, settings.list(Setting.CONTEXT));
         EnginePool own = borrowed
                 ? null
                 : new EnginePool(
@@ -158,6 +167,19 @@ public final class ConnectedDatabase {
 
     public String user() {
         return user;
+    }
+
+    /** The user as a {@link SessionContext} names it. */
+    public String sessionUser() {
+        return sessionUser;
+    }
+
+    /** Remembers each connection of the engine's own. One of the application's may change between two loans. */
+    SessionSwitch sessionOf(Connection connection) throws SQLException {
+        return pool == null
+                ? new SessionSwitch(dialect.contexts())
+                : sessions.computeIfAbsent(
+                        connection.unwrap(Connection.class), key -> new SessionSwitch(dialect.contexts()));
     }
 
     public CaptureContext captureContext() {

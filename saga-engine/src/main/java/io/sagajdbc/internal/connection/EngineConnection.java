@@ -1,6 +1,8 @@
 package io.sagajdbc.internal.connection;
 
 import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.SessionContext;
+import io.sagajdbc.internal.dialect.ValueGuard;
 import io.sagajdbc.internal.support.SqlAction;
 import io.sagajdbc.internal.support.SqlFunction;
 import io.sagajdbc.internal.support.Text;
@@ -10,8 +12,8 @@ import java.sql.SQLFeatureNotSupportedException;
 import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.Collection;
 import java.util.Deque;
-import java.util.Objects;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -38,7 +40,8 @@ public final class EngineConnection implements AutoCloseable {
     private @Nullable Integer ownNetworkTimeout;
     private boolean manual;
     private boolean pinned;
-    private @Nullable SqlAction repin;
+    private boolean unpinned;
+    private @Nullable SessionSwitch session;
 
     EngineConnection(ConnectedDatabase database, Connection connection, boolean pinned, SqlAction giveBack) {
         this.database = database;
@@ -110,10 +113,11 @@ public final class EngineConnection implements AutoCloseable {
         }
     }
 
-    private void rollBack() throws SQLException {
+    /** Rolls back the transaction that {@link #begin} opened, and leaves any context. */
+    public void rollBack() throws SQLException {
         connection.rollback();
-        if (repin != null) {
-            leaveUserSession();
+        if (isAway()) {
+            leaveContext();
             connection.commit();
         }
     }
@@ -154,22 +158,45 @@ public final class EngineConnection implements AutoCloseable {
         }
     }
 
-    /** Gives the user's code the session that the URL gives, until {@link #leaveUserSession} or a rollback. */
-    public void enterUserSession() throws SQLException {
-        repin = () -> database.dialect().pinSession(connection);
-        database.dialect().unpinSession(connection);
-        String names = database.bookkeeping().nameResolution(connection);
-        repin = () -> {
-            if (names != null) {
-                database.bookkeeping().resolveNamesBy(connection, names);
-            }
-            database.dialect().pinSession(connection);
-        };
+    /** Returns the context that the session has by itself, with at least these settings. */
+    public SessionContext ownContext(Collection<String> settings) throws SQLException {
+        return session().own(connection, settings);
     }
 
-    public void leaveUserSession() throws SQLException {
-        Objects.requireNonNull(repin).run();
-        repin = null;
+    /**
+     * Puts the session in a context for writing stored values back, until {@link #leaveContext} or a rollback. No
+     * statement on the journal may run meanwhile.
+     */
+    public ValueGuard enterContext(SessionContext context) throws SQLException {
+        return database.dialect().contexts().guard(connection, session().enter(connection, context));
+    }
+
+    /** As {@link #enterContext}, for the user's code. Where the context is silent, that gets what the URL gives. */
+    public void enterUserSession(SessionContext context) throws SQLException {
+        ownContext(context.settingsByName().keySet());
+        unpinned = true;
+        database.dialect().unpinSession(connection);
+        session().enter(connection, context);
+    }
+
+    /** Returns to the engine's own session. Does nothing if it is in that. */
+    public void leaveContext() throws SQLException {
+        session().leave(connection, unpinned);
+        if (unpinned) {
+            database.dialect().pinSession(connection);
+            unpinned = false;
+        }
+    }
+
+    private SessionSwitch session() throws SQLException {
+        if (session == null) {
+            session = database.sessionOf(connection);
+        }
+        return session;
+    }
+
+    private boolean isAway() {
+        return unpinned || (session != null && session.isAway());
     }
 
     /** Ends whatever wait the borrower is in, if the loan began before that reading of {@link System#nanoTime}. */
@@ -193,7 +220,7 @@ public final class EngineConnection implements AutoCloseable {
     public void close() {
         try {
             try {
-                if (repin != null) {
+                if (isAway()) {
                     // A session in an unknown state must never write stored values back.
                     discard();
                 }

@@ -3,6 +3,8 @@ package io.sagajdbc.internal.execution;
 import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.change.ChangeLog;
 import io.sagajdbc.internal.change.StoredChanges;
+import io.sagajdbc.internal.dialect.SessionContext;
+import io.sagajdbc.internal.journal.DatabaseHandle;
 import io.sagajdbc.internal.journal.EntryTable;
 import io.sagajdbc.internal.lifecycle.PendingTransition;
 import io.sagajdbc.internal.model.DeclaredCompensation;
@@ -19,7 +21,9 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Objects;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +36,7 @@ public final class OpenStep {
     private final ChangeLog changes;
     private final List<Declaration> declarations = new ArrayList<>();
 
+    private final NavigableMap<Integer, SessionContext> contexts = new TreeMap<>();
     private @Nullable SagaBinding binding;
     private @Nullable Scope scope;
 
@@ -82,6 +87,14 @@ public final class OpenStep {
         return changes;
     }
 
+    /** Notes the context of a write, before which the step had that many row changes. */
+    public void wroteIn(SessionContext context, long rowsBefore) {
+        if (changes.rows() > rowsBefore
+                && (contexts.isEmpty() || !contexts.lastEntry().getValue().equals(context))) {
+            contexts.put((int) rowsBefore, context);
+        }
+    }
+
     public boolean isEmpty() {
         return changes.isEmpty() && declarations.isEmpty();
     }
@@ -92,6 +105,7 @@ public final class OpenStep {
 
     public void reset(Mark mark) {
         changes.reset(mark.changes());
+        contexts.tailMap((int) changes.rows(), true).clear();
         declarations.subList(mark.declarations(), declarations.size()).clear();
     }
 
@@ -107,8 +121,11 @@ public final class OpenStep {
         for (Object parameter : Objects.requireNonNullElse(parameters, List.<@Nullable Object>of())) {
             stored.add(StoredParameter.of(parameter));
         }
-        String names = participant.database().dialect().bookkeeping().nameResolution(participant.vendorConnection());
-        declare(DeclaredCompensation.ofSql(sql, parameters == null ? null : stored, names), replace);
+        DatabaseHandle database = participant.database();
+        SessionContext context = database.dialect()
+                .contexts()
+                .read(participant.vendorConnection(), database.captureContext().settings());
+        declare(DeclaredCompensation.ofSql(sql, parameters == null ? null : stored, context), replace);
     }
 
     public void declare(DeclaredCompensation compensation, boolean replace) throws SQLException {
@@ -174,7 +191,8 @@ public final class OpenStep {
                 named.value(),
                 named.irrevocable(),
                 declarations.stream().map(Declaration::compensation).toList(),
-                rules.equals(execution.terms().ruleMap()) ? null : rules);
+                rules.equals(execution.terms().ruleMap()) ? null : rules,
+                replacesDerived() || contexts.isEmpty() ? null : new TreeMap<>(contexts));
     }
 
     StoredChanges body() {

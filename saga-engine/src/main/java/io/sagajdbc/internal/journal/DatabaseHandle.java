@@ -48,6 +48,7 @@ public final class DatabaseHandle {
     volatile Connector connector;
     private volatile @Nullable SagaRepository repository;
     private volatile @Nullable String id;
+    private volatile @Nullable String sessionUser;
     private volatile long lastUsedNanos = System.nanoTime();
     private volatile boolean watched;
     private volatile boolean unverified;
@@ -229,6 +230,7 @@ public final class DatabaseHandle {
                                 ConnectedDatabase.connect(
                                         () -> connector.connect(), borrowed, settings, environment.threads()),
                                 environment);
+                        sessionUser = current.database().sessionUser();
                         repository = current;
                     }
                     return current;
@@ -352,6 +354,12 @@ public final class DatabaseHandle {
     /** The id stored in the database, if it has been read. */
     public @Nullable String knownId() {
         return id;
+    }
+
+    /** The user as whom the engine last connected here, if it has. */
+    @Nullable
+    String knownUser() {
+        return sessionUser;
     }
 
     /** Whether the engine holds a lease here now. */

@@ -149,6 +149,16 @@ public final class DatabaseRegistry {
                 : database.get().openIfPresent().filter(found -> found.id().equals(id));
     }
 
+    /** Returns a way to reach the database that has this id as a certain user, if this JVM has been given one. */
+    public Optional<DatabaseHandle> withIdAs(String id, String user) {
+        List<DatabaseHandle> candidates = byLikelihood();
+        return Stream.concat(
+                        candidates.stream().filter(database -> id.equals(database.knownId())),
+                        candidates.stream().filter(database -> database.knownId() == null && database.isInUse()))
+                .filter(database -> id.equals(ask(database)) && user.equals(database.knownUser()))
+                .findFirst();
+    }
+
     private @Nullable String ask(DatabaseHandle database) {
         Deadline pause = askedInVain.get(database);
         try {

@@ -32,6 +32,7 @@ public final class EntryCodec {
             "answers",
             "compensations",
             "rules",
+            "contexts",
             "database",
             "label",
             "after",

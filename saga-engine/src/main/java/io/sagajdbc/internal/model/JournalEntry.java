@@ -1,5 +1,6 @@
 package io.sagajdbc.internal.model;
 
+import io.sagajdbc.internal.dialect.SessionContext;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,7 @@ public sealed interface JournalEntry {
      * A committed local transaction, whose row changes are in the entry's body. It may carry a named step's result.
      *
      * @param rules the conflict rules, where they are not the saga's
+     * @param contexts the session's context, by the number of the first row change that was made in it
      */
     record Step(
             @Nullable String name,
@@ -47,7 +49,8 @@ public sealed interface JournalEntry {
             @Nullable String value,
             boolean irrevocable,
             List<DeclaredCompensation> compensations,
-            @Nullable Map<String, String> rules)
+            @Nullable Map<String, String> rules,
+            @Nullable Map<Integer, SessionContext> contexts)
             implements JournalEntry {}
 
     /**

@@ -1,14 +1,17 @@
 package io.sagajdbc.internal.settings;
 
+import io.sagajdbc.internal.dialect.SessionContexts;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** Every setting but the rules, with its default and the check of its value. */
 public enum Setting {
     ALLOW("saga.allow", "", value -> {}),
     BIND("saga.bind", "thread", oneOf("thread", "connection")),
+    CONTEXT("saga.context", "", Setting::contextNames),
     GRACE("saga.grace", "10s", atLeast(Duration.ZERO)),
     JOURNAL("saga.journal", "", value -> {}),
     LEASE("saga.lease", "30s", atLeast(Duration.ofMillis(100))),
@@ -67,6 +70,16 @@ public enum Setting {
         return value -> require(
                 value.matches("\\d{1,18}") && Long.parseLong(value) >= least && Long.parseLong(value) <= most,
                 "use a whole number from " + least + (most == Long.MAX_VALUE ? "" : " to " + most));
+    }
+
+    private static void contextNames(String value) {
+        require(
+                Stream.of(value.split(",", -1))
+                        .map(String::strip)
+                        .allMatch(name -> name.isEmpty()
+                                || SessionContexts.SETTING.matcher(name).matches()
+                                || SessionContexts.VARIABLE.matcher(name).matches()),
+                "name custom settings such as app.tenant, or variables such as @tenant, with commas between them");
     }
 
     private static void shortName(String value) {

@@ -24,7 +24,7 @@ class EntryCodecTest {
     private static final List<Form> FORMS = List.of(
             new Form(new JournalEntry.Input(), "INPUT", "{'within':['a']}"),
             new Form(
-                    new JournalEntry.Step("n", "1.", "2", true, REFUND, Map.of()),
+                    new JournalEntry.Step("n", "1.", "2", true, REFUND, Map.of(), null),
                     "STEP",
                     "{'name':'n','within':['a'],'op':'1.','value':'2','irrevocable':true,'compensations':"
                             + STORED_REFUND + ",'rules':{}}"),
@@ -76,7 +76,7 @@ class EntryCodecTest {
 
     @Test
     void aPlainStepHasNoNote() throws SQLException {
-        JournalEntry step = new JournalEntry.Step(null, null, null, false, List.of(), null);
+        JournalEntry step = new JournalEntry.Step(null, null, null, false, List.of(), null, null);
 
         assertThat(EntryCodec.noteOf(List.of(), step)).isNull();
         assertThat(EntryCodec.decode("STEP", null)).isEqualTo(new EntryCodec.Decoded(List.of(), step));

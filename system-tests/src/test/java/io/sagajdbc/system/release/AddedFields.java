@@ -4,9 +4,14 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 
 /** All that the working tree may store beyond what the last release does. That release ignores these JSON fields. */
 final class AddedFields {
+    /** The {@code context} of a declared compensation, where no setting is named. */
+    private static final Pattern DECLARED_CONTEXT =
+            Pattern.compile(",\"context\":\\{(?:[^\"{}]|\"(?:[^\"\\\\]|\\\\.)*+\")*+}");
+
     private AddedFields() {}
 
     /** Takes the fields out of a row of a side table, and leaves every other character as it is. */
@@ -19,6 +24,8 @@ final class AddedFields {
             for (String field : List.of("errorType", "errorState")) {
                 row.put("note", without(row.get("note"), field));
             }
+        } else if (table.equals("saga_log") && row.get("note") != null) {
+            row.put("note", without(DECLARED_CONTEXT.matcher(row.get("note")).replaceAll(""), "contexts"));
         }
     }
 

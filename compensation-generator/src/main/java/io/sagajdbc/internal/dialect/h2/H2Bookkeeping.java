@@ -54,11 +54,6 @@ final class H2Bookkeeping implements Bookkeeping {
     }
 
     @Override
-    public void resolveNamesBy(Connection connection, String resolution) throws SQLException {
-        connection.setSchema(resolution);
-    }
-
-    @Override
     public void boundLockWaits(Connection connection, Duration limit) throws SQLException {
         Queries.execute(
                 connection,

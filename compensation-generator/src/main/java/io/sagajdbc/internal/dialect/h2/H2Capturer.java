@@ -13,6 +13,7 @@ import io.sagajdbc.internal.capture.SqlReader;
 import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.change.TableName;
+import io.sagajdbc.internal.dialect.SessionContext;
 import io.sagajdbc.internal.schema.Table;
 import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.BatchUpdateException;
@@ -32,6 +33,8 @@ final class H2Capturer implements Capturer {
     private final CaptureContext context;
     private final SqlReader reader;
     private final Tables tables;
+    private SessionContext session = SessionContext.UNKNOWN;
+    private long sessionVersion = -1;
 
     H2Capturer(H2Dialect dialect, Connection connection, CaptureContext context) throws SQLException {
         this.dialect = dialect;
@@ -42,7 +45,16 @@ final class H2Capturer implements Capturer {
     }
 
     @Override
+    public SessionContext context() {
+        return session;
+    }
+
+    @Override
     public Answer write(Invocation invocation, ChangeSink sink) throws SQLException {
+        if (sessionVersion < 0 || sessionVersion != invocation.sessionVersion()) {
+            session = dialect.contexts().read(connection, context.settings());
+            sessionVersion = invocation.sessionVersion();
+        }
         try (Call call = new Call(invocation, sink)) {
             long[] counts = invocation.batch()
                     ? call.runBatch()

@@ -5,6 +5,7 @@ import io.sagajdbc.internal.capture.Capturer;
 import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.SessionContexts;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import io.sagajdbc.internal.routine.RoutineCatalog;
@@ -58,6 +59,11 @@ public final class H2Dialect implements Dialect {
     @Override
     public Bookkeeping bookkeeping() {
         return H2Bookkeeping.INSTANCE;
+    }
+
+    @Override
+    public SessionContexts contexts() {
+        return H2Contexts.INSTANCE;
     }
 
     @Override

@@ -79,11 +79,6 @@ final class MySqlBookkeeping implements Bookkeeping {
     }
 
     @Override
-    public void resolveNamesBy(Connection connection, String resolution) throws SQLException {
-        Queries.execute(connection, "USE " + MySqlQueries.quote(resolution));
-    }
-
-    @Override
     public void boundLockWaits(Connection connection, Duration limit) throws SQLException {
         long seconds = Bookkeeping.roundedUp(limit, Duration.ofSeconds(1), MAX_LOCK_WAIT_SECONDS);
         setLockWaits(connection, seconds, seconds);

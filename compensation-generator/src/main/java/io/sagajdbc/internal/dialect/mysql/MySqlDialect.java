@@ -5,6 +5,7 @@ import io.sagajdbc.internal.capture.Capturer;
 import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.SessionContexts;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import io.sagajdbc.internal.dialect.mysql.capture.MySqlCapturer;
@@ -26,7 +27,6 @@ public final class MySqlDialect implements Dialect {
     /** Strict, so that no value is clipped in silence, yet open to every value that a lax session can store. */
     private static final Map<String, String> PINNED = Map.of(
             "sql_mode", "'STRICT_ALL_TABLES,ALLOW_INVALID_DATES,NO_AUTO_VALUE_ON_ZERO'",
-            "time_zone", "'+00:00'",
             "foreign_key_checks", "1",
             "unique_checks", "1",
             "sql_safe_updates", "0",
@@ -42,6 +42,7 @@ public final class MySqlDialect implements Dialect {
     private final boolean mariaDb;
     private final ConnectionBehavior behavior;
     private final MySqlCatalog catalog;
+    private final MySqlContexts contexts;
 
     public MySqlDialect(DatabaseMetaData database) throws SQLException {
         this.serverVersion = database.getDatabaseProductVersion();
@@ -49,6 +50,7 @@ public final class MySqlDialect implements Dialect {
         this.mariaDb = serverVersion.contains("MariaDB");
         this.behavior = new MySqlBehavior(mariaDb, !database.getDriverName().startsWith("MariaDB"));
         this.catalog = new MySqlCatalog(mariaDb);
+        this.contexts = new MySqlContexts(mariaDb);
     }
 
     private static String assignments(String format) {
@@ -111,6 +113,11 @@ public final class MySqlDialect implements Dialect {
     @Override
     public Bookkeeping bookkeeping() {
         return MySqlBookkeeping.INSTANCE;
+    }
+
+    @Override
+    public SessionContexts contexts() {
+        return contexts;
     }
 
     @Override

@@ -45,7 +45,7 @@ final class CapturePlan {
         this.target = target;
         this.execution = target.write instanceof ParsedWrite.Merge merge && silent
                 ? new SilentMerge(connection, target, merge)
-                : new ReturningWrite(connection, target, keys, confined, major);
+                : new ReturningWrite(connection, definitions.session, target, keys, confined, major);
         this.locking = target.locksFirst
                 ? new LockedWrite(dialect, connection, definitions, target, execution, confined)
                 : null;

@@ -28,23 +28,24 @@ final class Guard {
 
     /**
      * Returns SQL that takes the last stamp, and answers whether that still holds, the stamp to keep, whether the
-     * transaction reads from one snapshot, and whether text arrives as UTF-8.
+     * transaction reads from one snapshot, whether text arrives as UTF-8, and the session's context.
      */
-    static String alone(String sqlName, Relation relation) {
+    static String alone(String sqlName, Relation relation, ContextReader context) {
         return lock(sqlName, relation) + "; SELECT " + sameTable(Quoting.text(sqlName), relation) + " AND " + STAMP
-                + " = ?, " + SETTLED_STAMP + ", " + READS_SNAPSHOT + ", " + SPEAKS_UTF8;
+                + " = ?, " + SETTLED_STAMP + ", " + READS_SNAPSHOT + ", " + SPEAKS_UTF8 + ", " + context.selectList();
     }
 
     /**
-     * Returns SQL to send ahead of a write in the same round trip. It takes the last stamp and answers the one to keep,
+     * Returns SQL to send ahead of a write in the same round trip. It takes the last stamp and answers the one to keep and the session's context,
      * or fails, which stops the write from being parsed. The savepoint ends before the write, and so costs no
      * transaction id.
      */
-    static String ahead(String sqlName, Relation relation) {
+    static String ahead(String sqlName, Relation relation, ContextReader context) {
         return "SAVEPOINT " + SAVEPOINT + "; " + lock(sqlName, relation)
                 + "; SELECT CASE WHEN " + sameTable(Quoting.text(sqlName), relation) + " AND " + SPEAKS_UTF8
                 + " AND (" + STAMP + " = ? OR NOT " + READS_SNAPSHOT + " AND " + catalogAgrees(relation.version()) + ")"
-                + " THEN " + SETTLED_STAMP + " ELSE int4send(CAST(concat('" + CHANGED + "') AS integer)) END"
+                + " THEN " + SETTLED_STAMP + " ELSE int4send(CAST(concat('" + CHANGED + "') AS integer)) END, "
+                + context.selectList()
                 + "; RELEASE " + SAVEPOINT + "; ";
     }
 

@@ -7,7 +7,6 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** The types, settings and error codes of PostgreSQL. */
 final class PostgresBookkeeping implements Bookkeeping {
@@ -51,16 +50,6 @@ final class PostgresBookkeeping implements Bookkeeping {
     @Override
     public boolean pipelines() {
         return true;
-    }
-
-    @Override
-    public @Nullable String nameResolution(Connection connection) throws SQLException {
-        return Queries.scalar(connection, "SELECT current_setting('search_path')");
-    }
-
-    @Override
-    public void resolveNamesBy(Connection connection, String resolution) throws SQLException {
-        Queries.first(connection, "SELECT set_config('search_path', ?, false)", resolution);
     }
 
     @Override

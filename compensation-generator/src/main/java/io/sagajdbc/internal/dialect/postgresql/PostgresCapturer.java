@@ -12,6 +12,7 @@ import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.SessionContext;
 import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
@@ -57,6 +58,11 @@ final class PostgresCapturer implements Capturer {
                     ? asBatchFailure(failure, invocation.parameters().size())
                     : failure;
         }
+    }
+
+    @Override
+    public SessionContext context() {
+        return definitions.session.last();
     }
 
     private Answer capture(Invocation invocation, ChangeSink sink) throws SQLException {

@@ -6,6 +6,7 @@ import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.dialect.SessionContexts;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import io.sagajdbc.internal.routine.RoutineCatalog;
@@ -61,6 +62,11 @@ public final class PostgresDialect implements Dialect {
     @Override
     public Bookkeeping bookkeeping() {
         return PostgresBookkeeping.INSTANCE;
+    }
+
+    @Override
+    public SessionContexts contexts() {
+        return PostgresContexts.INSTANCE;
     }
 
     @Override

@@ -29,14 +29,16 @@ final class RelationResolver {
         final boolean steady;
         byte @Nullable [] stamp;
 
-        Meaning(String sqlName, Relation relation, boolean steady) {
+        Meaning(String guard, Relation relation, boolean steady) {
             this.relation = relation;
-            this.guard = Guard.alone(sqlName, relation);
+            this.guard = guard;
             this.steady = steady;
         }
     }
 
     private record Verdict(boolean unchanged, Optional<byte[]> stamp) {}
+
+    final ContextReader session;
 
     private final PostgresCatalog catalog = new PostgresCatalog();
     private final BoundedCache<String, Meaning> meanings = new BoundedCache<>(CACHED_NAMES);
@@ -50,6 +52,7 @@ final class RelationResolver {
     RelationResolver(Dialect dialect, Connection connection, CaptureContext context) {
         this.connection = connection;
         this.context = context;
+        this.session = new ContextReader(context.settings());
         this.policy = new Tables(dialect, connection, context);
         this.shared = context.shared(ByVersion.class, ByVersion::new);
     }
@@ -104,7 +107,7 @@ final class RelationResolver {
     }
 
     private Meaning remember(String sqlName, Relation relation, boolean steady) {
-        Meaning meaning = new Meaning(sqlName, relation, steady);
+        Meaning meaning = new Meaning(Guard.alone(sqlName, relation, session), relation, steady);
         meanings.put(sqlName, meaning, 1);
         return meaning;
     }
@@ -118,6 +121,7 @@ final class RelationResolver {
             if (!row.getBoolean(4)) {
                 throw Tables.refusal(meaning.relation.name(), "client_encoding is not UTF8", "Reset client_encoding");
             }
+            session.read(row, 5);
             readsSnapshot = row.getBoolean(3);
             everReadSnapshot |= readsSnapshot;
             return new Verdict(row.getBoolean(1), Optional.ofNullable(row.getBytes(2)));

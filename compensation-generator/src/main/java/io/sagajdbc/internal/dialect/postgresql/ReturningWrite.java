@@ -24,6 +24,7 @@ final class ReturningWrite implements CaptureStrategy {
     private static final int MAX_PARAMETERS_WITH_GUARD = Short.MAX_VALUE - 1;
 
     private final Connection connection;
+    private final ContextReader session;
     private final ResolvedWrite target;
     private final boolean shows;
     private final boolean asKeys;
@@ -40,7 +41,13 @@ final class ReturningWrite implements CaptureStrategy {
      * @param keys the list that the driver would have the statement return as generated keys, or null
      * @param confined whether to write the rows in {@link Locations} instead of evaluating the predicate
      */
-    ReturningWrite(Connection connection, ResolvedWrite target, @Nullable String keys, boolean confined, int major)
+    ReturningWrite(
+            Connection connection,
+            ContextReader session,
+            ResolvedWrite target,
+            @Nullable String keys,
+            boolean confined,
+            int major)
             throws SQLException {
         ParsedWrite write = target.write;
         Span returning = write.returning();
@@ -63,6 +70,7 @@ final class ReturningWrite implements CaptureStrategy {
             builder.add(keys + ", ");
         }
         this.connection = connection;
+        this.session = session;
         this.target = target;
         this.asKeys = keys != null;
         this.shows = asKeys || !returning.isEmpty();
@@ -90,7 +98,7 @@ final class ReturningWrite implements CaptureStrategy {
         if (guarded == null) {
             List<Integer> sources = new ArrayList<>(List.of(SplicedSql.OWN));
             sources.addAll(sql.sources());
-            guarded = new SplicedSql(Guard.ahead(sqlName, target.relation) + sql.sql(), sources);
+            guarded = new SplicedSql(Guard.ahead(sqlName, target.relation, session) + sql.sql(), sources);
         }
         try {
             return execute(invocation, invocation.parameters().get(0), guarded, true, changes);
@@ -144,6 +152,7 @@ final class ReturningWrite implements CaptureStrategy {
                 if (withGuard) {
                     rows.next();
                     stamp = rows.getBytes(1);
+                    session.read(rows, 2);
                     rows = Results.first(statement, statement.getMoreResults());
                 }
                 return read(statement, rows, changes);

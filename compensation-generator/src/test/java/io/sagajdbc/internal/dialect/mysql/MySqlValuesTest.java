@@ -95,6 +95,12 @@ class MySqlValuesTest {
         Map<String, List<String>> samples = new TreeMap<>(EVERYWHERE);
         if (db.engine().isMariaDb()) {
             samples.putAll(MARIADB_ONLY);
+            // The session is nine and a half hours ahead of UTC, so these lie within the first second of 1970.
+            samples.put(
+                    "TIMESTAMP(6) NULL DEFAULT NULL",
+                    List.of("'1970-01-01 09:30:00.000001'", "'1970-01-01 09:30:00.5'"));
+            // From 11.5 on the range ends in 2106. A lax session of an older server stores the zero date.
+            samples.put("TIMESTAMP(5) NULL", List.of("'2106-02-07 15:58:15.99999'"));
         }
         try (Connection odd = DriverManager.getConnection(db.url() + option);
                 Connection pinned = DriverManager.getConnection(db.url() + option)) {
@@ -174,7 +180,7 @@ class MySqlValuesTest {
             for (int round = 0; round < 2; round++) {
                 dialect.pinSession(connection);
                 dialect.pinSession(connection);
-                assertThat(MySqlQueries.rows(connection, settings).get(0)).contains("+00:00", "1");
+                assertThat(MySqlQueries.rows(connection, settings).get(0)).contains("+03:00", "1");
                 dialect.unpinSession(connection);
                 assertThat(MySqlQueries.rows(connection, settings)).isEqualTo(before);
             }

@@ -21,6 +21,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * record first, and whatever rolls back rows drops their changes.
  */
 public final class LocalTransaction implements Participant {
+    private static final Pattern ASSIGNMENT = Pattern.compile("(?i):=|\\b(?:INTO|SET\\s*+\\()\\s*+@");
+
     private final SagaRuntime runtime;
     private final ThreadBindings threads;
     private final Connection connection;
@@ -116,6 +119,14 @@ public final class LocalTransaction implements Participant {
 
     public void sessionMayChange() {
         sessionVersion++;
+    }
+
+    /** Notes a query inside a saga. It can change the session by assigning a variable, or through a routine. */
+    void willRead(SqlStatement query) {
+        if (!query.references().calls().isEmpty()
+                || ASSIGNMENT.matcher(query.sql()).find()) {
+            sessionVersion++;
+        }
     }
 
     /** Notes a statement that is about to run outside a saga. */

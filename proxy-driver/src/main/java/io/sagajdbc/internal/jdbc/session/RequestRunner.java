@@ -245,6 +245,7 @@ final class RequestRunner {
             throw invocation.statement().refusal();
         }
         if (kind == StatementKind.READ) {
+            transaction.willRead(invocation.statement());
             return writer.read(invocation, implicit.isOpen());
         }
         transaction.sessionMayChange();

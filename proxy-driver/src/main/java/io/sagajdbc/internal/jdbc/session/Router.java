@@ -150,7 +150,10 @@ public final class Router {
     /** Refuses the statement, or returns whether it needs nothing from us. */
     private boolean admit(SqlStatement statement, boolean prepared) throws SQLException {
         return switch (statement.kind()) {
-            case READ -> writer.toLock(statement, prepared) == null;
+            case READ -> {
+                transaction.willRead(statement);
+                yield writer.toLock(statement, prepared) == null;
+            }
             case SESSION -> {
                 transaction.sessionMayChange();
                 yield true;

@@ -63,6 +63,7 @@ final class Writer {
         }
         Capturer ready = capturer();
         boolean hadWritten = !implicit && !step.isEmpty();
+        long rowsBefore = step.changes().rows();
         try {
             return ready.write(invocation, sink);
         } catch (IncompleteCaptureException e) {
@@ -71,6 +72,9 @@ final class Writer {
         } catch (RuntimeException | Error e) {
             transaction.abandon(e, hadWritten);
             throw e;
+        } finally {
+            // A batch that fails may leave some of its rows changed.
+            step.wroteIn(ready.context(), rowsBefore);
         }
     }
 

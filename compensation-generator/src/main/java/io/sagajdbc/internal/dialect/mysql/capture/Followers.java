@@ -3,7 +3,9 @@ package io.sagajdbc.internal.dialect.mysql.capture;
 import io.sagajdbc.internal.capture.Cascades;
 import io.sagajdbc.internal.capture.LockingRowReader;
 import io.sagajdbc.internal.capture.RowSpool;
+import io.sagajdbc.internal.dialect.mysql.value.RepeatedHours;
 import java.sql.SQLException;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The rows that foreign keys change along with a statement's own. Costs nothing where there are none. */
@@ -44,7 +46,11 @@ final class Followers implements AutoCloseable {
         if (execution.session.fixedZone()) {
             work.run();
         } else {
-            execution.pinned(work);
+            String zone = Objects.requireNonNull(execution.session.context().zone());
+            RepeatedHours.at(execution.connection, RepeatedHours.UTC, zone, () -> {
+                execution.pinned(work);
+                return true;
+            });
         }
     }
 

@@ -10,6 +10,7 @@ import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.ChangeSink;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
+import io.sagajdbc.internal.dialect.SessionContext;
 import io.sagajdbc.internal.sql.ParsedWrite;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
@@ -26,6 +27,7 @@ public final class MySqlCapturer implements Capturer {
     private final Connection connection;
     private final SqlReader reader;
     private final KnownTables tables;
+    private final List<String> settings;
     private final AssignmentWarnings assignmentWarnings;
 
     private @Nullable SessionSettings session;
@@ -36,6 +38,7 @@ public final class MySqlCapturer implements Capturer {
         this.connection = connection;
         this.reader = new SqlReader(dialect, connection, context);
         this.tables = new KnownTables(dialect, connection, context);
+        this.settings = context.settings();
         this.assignmentWarnings = new AssignmentWarnings(connection);
     }
 
@@ -71,10 +74,16 @@ public final class MySqlCapturer implements Capturer {
         }
     }
 
+    /** The current database is left out: a trigger runs in its own, and the inverse SQL names each table's. */
+    @Override
+    public SessionContext context() {
+        return session == null ? SessionContext.UNKNOWN : session.context().resolving(null, null);
+    }
+
     private SessionSettings session(Invocation invocation) throws SQLException {
         long version = invocation.sessionVersion();
         if (session == null || version < 0 || version != sessionVersion) {
-            session = SessionSettings.read(connection);
+            session = SessionSettings.read(connection, dialect.contexts(), settings);
             sessionVersion = version;
         }
         return session;

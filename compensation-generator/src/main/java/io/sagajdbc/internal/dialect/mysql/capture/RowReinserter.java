@@ -3,6 +3,7 @@ package io.sagajdbc.internal.dialect.mysql.capture;
 import io.sagajdbc.internal.capture.Image;
 import io.sagajdbc.internal.capture.RowSpool;
 import io.sagajdbc.internal.dialect.ValueCodec;
+import io.sagajdbc.internal.dialect.ValueGuard;
 import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.schema.Column;
 import java.sql.SQLException;
@@ -46,11 +47,23 @@ final class RowReinserter {
                 preambles.add(values.preamble(column.shape(), row[i]));
             }
         }
-        execution.writeOwn(String.join("", preambles) + set, statement -> {
-            int index = 1;
-            for (int i : bound) {
-                values.bind(image.columns().get(i).shape(), statement, index++, row[i]);
-            }
-        });
+        execution
+                .session
+                .guard()
+                .run(
+                        () -> bound.stream()
+                                .map(i -> new ValueGuard.Value(
+                                        image.table().name(),
+                                        image.columns().get(i).shape(),
+                                        row[i])),
+                        () -> {
+                            execution.writeOwn(String.join("", preambles) + set, statement -> {
+                                int index = 1;
+                                for (int i : bound) {
+                                    values.bind(image.columns().get(i).shape(), statement, index++, row[i]);
+                                }
+                            });
+                            return true;
+                        });
     }
 }

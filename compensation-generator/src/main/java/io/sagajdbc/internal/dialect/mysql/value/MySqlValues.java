@@ -32,6 +32,12 @@ public final class MySqlValues implements ValueCodec {
 
     private static final String ZERO_DATE = "'0000-00-00 00:00:00'";
 
+    /**
+     * The seconds that a placeholder takes for the zero date, since MariaDB 11.7 and later have no time for 0. The
+     * instant itself, which MariaDB can store, is staged.
+     */
+    private static final BigDecimal FOR_ZERO_DATE = new BigDecimal("0.000001");
+
     private MySqlValues() {}
 
     @Override
@@ -104,9 +110,18 @@ public final class MySqlValues implements ValueCodec {
             case TEXT, ENUMERATION ->
                 "CONVERT(" + binary(form) + " USING " + type.charset() + ") COLLATE `" + type.collation() + "`";
             case BYTES -> binary(form);
-            case TIMESTAMP -> "REPLACE(" + fromEpoch(form) + ", " + fromEpoch("0") + ", " + ZERO_DATE + ")";
+            case TIMESTAMP ->
+                "REPLACE(" + fromEpoch(form) + ", " + fromEpoch(FOR_ZERO_DATE.toPlainString()) + ", " + ZERO_DATE + ")";
             case JSON -> JsonForm.parsed(form);
         };
+    }
+
+    private static String seconds(byte[] timestamp) {
+        return new BigDecimal(ascii(timestamp)).signum() == 0 ? FOR_ZERO_DATE.toPlainString() : ascii(timestamp);
+    }
+
+    private static boolean passesForZeroDate(ColumnShape column, byte[] value) {
+        return column.type().startsWith("timestamp") && new BigDecimal(ascii(value)).compareTo(FOR_ZERO_DATE) == 0;
     }
 
     private static String fromEpoch(String seconds) {
@@ -122,7 +137,8 @@ public final class MySqlValues implements ValueCodec {
         }
         switch (ColumnType.of(column.type()).kind()) {
             case INTEGER, DECIMAL, CODED_NUMBER -> bindNumber(statement, index, ascii(value));
-            case FLOATING, LOCAL_TIME, TIMESTAMP, ADDRESS -> statement.setString(index, ascii(value));
+            case FLOATING, LOCAL_TIME, ADDRESS -> statement.setString(index, ascii(value));
+            case TIMESTAMP -> statement.setString(index, seconds(value));
             case BYTES -> statement.setBytes(index, value);
             case TEXT, ENUMERATION -> statement.setString(index, HexFormat.of().formatHex(value));
             case JSON -> statement.setString(index, HexFormat.of().formatHex(JsonForm.text(value)));
@@ -146,7 +162,8 @@ public final class MySqlValues implements ValueCodec {
             case FLOATING -> ascii(value).contains("e") ? ascii(value) : ascii(value) + "e0";
             case TEXT, ENUMERATION, BYTES -> hex(value);
             case LOCAL_TIME, ADDRESS -> "'" + ascii(value) + "'";
-            case TIMESTAMP -> restored(type, ascii(value));
+            case TIMESTAMP ->
+                passesForZeroDate(column, value) ? fromEpoch(ascii(value)) : restored(type, seconds(value));
             case JSON -> restored(type, hex(JsonForm.text(value)));
         };
     }
@@ -184,6 +201,7 @@ public final class MySqlValues implements ValueCodec {
     public boolean fitsPlaceholder(ColumnShape column, byte[] value) {
         return value.length <= LARGEST_INLINE
                 && preamble(column, value).isEmpty()
+                && !passesForZeroDate(column, value)
                 && (!column.type().equals("json") || JsonForm.corrections(value).isEmpty());
     }
 
@@ -198,6 +216,9 @@ public final class MySqlValues implements ValueCodec {
     @Override
     public String stage(Connection connection, ColumnShape column, byte[] value, int slot) throws SQLException {
         ColumnType type = ColumnType.of(column.type());
+        if (type.kind() == ColumnType.Kind.TIMESTAMP) {
+            return literal(column, value);
+        }
         String variable = "@saga_value_" + slot;
         if (type.kind() != ColumnType.Kind.JSON) {
             upload(connection, variable, value);
