@@ -50,6 +50,9 @@ class ServerSetUpTest {
             assertThat(saga.update("UPDATE t SET copy = NULL, n = 0")).isEqualTo(2);
             assertThat(saga.update("UPDATE t SET n = 5 WHERE RAND() < 2")).isEqualTo(2);
             assertThat(saga.update("DELETE FROM t")).isEqualTo(2);
+            assertThat(saga.number("SELECT COUNT(*) FROM c")).isZero();
+            assertThat(saga.number("SELECT @@foreign_key_checks + @@unique_checks"))
+                    .isEqualTo(2);
             saga.run("SAGA ABORT");
         }
         assertThat(db.rows(contents)).isEqualTo(before);

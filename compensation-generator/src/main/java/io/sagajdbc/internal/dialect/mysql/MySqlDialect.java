@@ -59,10 +59,12 @@ public final class MySqlDialect implements Dialect {
                 .collect(Collectors.joining(", ", "SET ", ""));
     }
 
-    /** The value that the setting had before it was first pinned. */
+    /** The value that the setting had before it was first pinned. Beside text, MariaDB spells a flag as ON or OFF. */
     private static String unpinned(Map.Entry<String, String> setting) {
-        String saved = "IFNULL(@saga_%1$s, @@%1$s)".formatted(setting.getKey());
-        return setting.getValue().startsWith("'") ? saved : "CAST(" + saved + " AS UNSIGNED)";
+        return (setting.getValue().startsWith("'")
+                        ? "IFNULL(@saga_%1$s, @@%1$s)"
+                        : "CAST(IFNULL(@saga_%1$s, @@%1$s + 0) AS UNSIGNED)")
+                .formatted(setting.getKey());
     }
 
     private static int version(String text) {

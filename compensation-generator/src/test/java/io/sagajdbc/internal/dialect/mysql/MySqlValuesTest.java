@@ -172,7 +172,8 @@ class MySqlValuesTest {
     void unpinningRestoresTheSessionEvenAfterPinningTwice(TestDatabase db) throws SQLException {
         try (Connection connection = db.connect()) {
             Dialect dialect = Dialects.of(connection).orElseThrow();
-            String settings = "SELECT @@sql_mode, @@time_zone, @@foreign_key_checks + 0, @@sql_select_limit";
+            String settings =
+                    "SELECT @@sql_mode, @@time_zone, @@foreign_key_checks + 0, @@unique_checks + 0, @@sql_select_limit";
             MySqlQueries.execute(
                     connection, "SET sql_mode = 'ANSI_QUOTES', time_zone = '+03:00', foreign_key_checks = 0");
             List<List<String>> before = MySqlQueries.rows(connection, settings);
