@@ -14,8 +14,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+
 
 /** Undoes steps on one database. Thread-safe. */
 public final class Compensator {
@@ -61,10 +61,17 @@ public final class Compensator {
             Request request = new Request(indexed, names, rules, resolution, surroundings);
             boolean hurries = limits.waiting() == UndoLimits.Waiting.FOR_ONLY_ROW && indexed.rows() > 1;
             boolean waits = limits.waiting() != UndoLimits.Waiting.NEVER && !hurries;
-            Supplier<UndoSession> sessions = () -> new UndoSession(connection, dialect, observer, limits, waits);
+            UndoSession.Mode mode = new UndoSession.Mode(surroundings.contexts(), observer, limits, waits);
             try {
-                UndoResult result = names.size() == 1 ? undoByCache(sessions.get(), request) : null;
-                return result != null ? result : undoByCatalog(sessions.get(), request);
+                UndoResult result =
+                        names.size() == 1 ? undoByCache(new UndoSession(connection, dialect, mode), request) : null;
+                if (result == null) {
+                    result = undoByCatalog(new UndoSession(connection, dialect, mode), request);
+                }
+                if (result.conflicts().isEmpty()) {
+                    surroundings.contexts().leave();
+                }
+                return result;
             } catch (SQLException e) {
                 throw hurries && dialect.bookkeeping().isContention(e) ? new RowLockedException(e) : e;
             }
@@ -85,6 +92,7 @@ public final class Compensator {
         if (cached == null || cached.table().kind() != Table.Kind.TABLE) {
             return null;
         }
+        session.enter(request.changes().rows() - 1);
         session.presume(new Presumption(session, cached, request.changes()));
         try {
             UndoResult result = undoWaves(session, request, List.of(cached));
@@ -104,6 +112,7 @@ public final class Compensator {
     private UndoResult undoByCatalog(UndoSession session, Request request) throws SQLException {
         List<TableDefinitionCache.Definition> tables = new ArrayList<>();
         for (TableName name : request.tables()) {
+            session.enter(lastChangeOf(name, request));
             boolean kept = Policy.settlement(request.rules().ofTable(name), request.resolution()) == Rule.KEEP;
             TableDefinitionCache.Definition definition = definitions.current(session, name, kept);
             if (definition != null && definition.table().kind() == Table.Kind.TABLE) {
@@ -118,6 +127,16 @@ public final class Compensator {
             }
         }
         return undoWaves(session, request, tables);
+    }
+
+    /** A role that wrote one of the step's tables may have no right to another. */
+    private static int lastChangeOf(TableName table, Request request) throws SQLException {
+        int number = request.changes().rows() - 1;
+        while (request.surroundings().contexts().startOf(number) > 0
+                && !request.changes().row(number).table().name().equals(table)) {
+            number--;
+        }
+        return number;
     }
 
     private static UndoResult parked(String table, String reason) {

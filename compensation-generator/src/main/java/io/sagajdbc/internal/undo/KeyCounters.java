@@ -57,7 +57,7 @@ final class KeyCounters {
         for (long used : LongStream.of(before, before + 1, after).distinct().toArray()) {
             // A counter holds either the next number or the last.
             int lag = used == before ? 1 : 0;
-            List<UsedNumbers.Use> uses = step.surroundings.numbers().of(used);
+            List<UsedNumbers.Use> uses = step.surroundings.numbers().of(session, used);
             for (UsedNumbers.Use use : uses.subList(0, Math.min(uses.size(), MAX_USES))) {
                 if (keysOthersRows(use, after + 1 - lag, now - lag, sequence)) {
                     return ColumnNames.isQuantity(counter) ? Role.DOUBTFUL : Role.KEY_COUNTER;
@@ -120,7 +120,7 @@ final class KeyCounters {
         for (long number = first;
                 number <= last;
                 number = number == first + SAMPLE ? Math.max(number + 1, last - SAMPLE) : number + 1) {
-            if (step.surroundings.numbers().of(number).stream()
+            if (step.surroundings.numbers().of(session, number).stream()
                     .noneMatch(
                             own -> own.shape().name().equals(use.shape().name()) && own.position() == use.position())) {
                 numbers.add(number);

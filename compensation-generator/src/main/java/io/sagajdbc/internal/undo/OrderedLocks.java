@@ -48,6 +48,7 @@ final class OrderedLocks {
         Map<Mapping, List<Change>> byMapping = changes.stream()
                 .collect(Collectors.groupingBy(Change::mapping, LinkedHashMap::new, Collectors.toList()));
         for (List<Change> alike : byMapping.values()) {
+            session.enter(alike.get(0).number());
             Mapping mapping = alike.get(0).mapping();
             CurrentRowReader reader = new CurrentRowReader(session, step.keepsKeys(alike));
             List<RowValues> images = alike.stream().map(Change::after).toList();

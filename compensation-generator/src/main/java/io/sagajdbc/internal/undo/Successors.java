@@ -68,13 +68,15 @@ final class Successors {
         if (forgiveness.overwritten.isEmpty() && forgiveness.deleted.isEmpty() && forgiveness.announced.isEmpty()) {
             return;
         }
-        others.forEach(this::search);
+        session.outsideContext(() -> others.forEach(this::search));
         confirmDeletions();
         forEachForgiven(this::settle);
-        if (step.conflicts.isEmpty()) {
-            for (Map.Entry<OtherSteps.Step, Memory> each : news.entrySet()) {
-                each.getKey().tell(each.getValue());
-            }
+        if (step.conflicts.isEmpty() && !news.isEmpty()) {
+            session.outsideContext(() -> {
+                for (Map.Entry<OtherSteps.Step, Memory> each : news.entrySet()) {
+                    each.getKey().tell(each.getValue());
+                }
+            });
         }
     }
 
@@ -176,6 +178,7 @@ final class Successors {
     }
 
     private void confirmGone(List<Change> changes) throws SQLException {
+        session.enter(changes.get(0).number());
         Mapping mapping = changes.get(0).mapping();
         List<RowValues> images = changes.stream().map(Change::after).toList();
         if (new CurrentRowReader(session)

@@ -9,5 +9,6 @@ import io.sagajdbc.internal.sql.CounterIdioms;
  * @param memory what earlier compensations have learnt; it is only read
  * @param idioms what the step's statements showed of its counters
  * @param numbers the numbers that this step and its siblings used
+ * @param contexts those of its session; after a conflict or an error the session stays in one of them
  */
-public record Surroundings(long step, Memory memory, CounterIdioms idioms, UsedNumbers numbers, OtherSteps others) {}
+public record Surroundings(long step, Memory memory, CounterIdioms idioms, UsedNumbers numbers, OtherSteps others, StepContexts contexts) {}

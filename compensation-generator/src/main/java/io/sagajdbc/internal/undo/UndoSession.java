@@ -4,6 +4,7 @@ import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.PlanSteering;
 import io.sagajdbc.internal.dialect.UndoSql;
 import io.sagajdbc.internal.schema.Table;
+import io.sagajdbc.internal.dialect.ValueGuard;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -12,6 +13,7 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the statements of one compensation. */
@@ -31,6 +33,12 @@ final class UndoSession {
 
     private final boolean waitsForRows;
     private final @Nullable Consumer<InverseStatement> observer;
+    private final StepContexts contexts;
+    private ValueGuard guard = ValueGuard.NONE;
+
+    /** The first change of the context that the session is in, or -1. */
+    private int context = -1;
+
     private final List<ParameterizedSql> unconfirmed = new ArrayList<>();
     private boolean hasSavepoint;
     private @Nullable LargeUndo large;
@@ -47,18 +55,45 @@ final class UndoSession {
         boolean run() throws SQLException;
     }
 
-    UndoSession(
-            Connection connection,
-            Dialect dialect,
+    /** How a session is to run its statements. */
+    record Mode(
+            StepContexts contexts,
             @Nullable Consumer<InverseStatement> observer,
             UndoLimits limits,
-            boolean waitsForRows) {
-        this.waitsForRows = waitsForRows;
-        this.limits = limits;
+            boolean waitsForRows) {}
+
+    /** Work on tables that are not the step's. */
+    interface Errand {
+        void run() throws SQLException;
+    }
+
+    UndoSession(Connection connection, Dialect dialect, Mode mode) {
+        this.waitsForRows = mode.waitsForRows();
+        this.limits = mode.limits();
+        this.contexts = mode.contexts();
         this.connection = connection;
         this.dialect = dialect;
         this.undoSql = dialect.undoSql();
-        this.observer = observer;
+        this.observer = mode.observer();
+    }
+
+    /** Puts the session in the context in which a change was made. */
+    void enter(int change) throws SQLException {
+        int start = contexts.startOf(change);
+        if (start != context) {
+            guard = contexts.enter(start);
+            context = start;
+        }
+    }
+
+    /** Runs the caller's own statements, which the step's context must not reach. */
+    void outsideContext(Errand errand) throws SQLException {
+        confirm();
+        contexts.leave();
+        errand.run();
+        if (context >= 0) {
+            guard = contexts.enter(context);
+        }
     }
 
     /** Goes ahead on a cached definition, to be confirmed with the first query and in any case before a write. */
@@ -129,6 +164,13 @@ final class UndoSession {
             return;
         }
         confirm();
+        guard.run(sql::values, () -> {
+            fetch(sql, unbounded, handler);
+            return true;
+        });
+    }
+
+    private void fetch(ParameterizedSql sql, boolean unbounded, RowHandler handler) throws SQLException {
         try (PreparedStatement statement = connection.prepareStatement(sql.stage(connection))) {
             if (unbounded) {
                 statement.setFetchSize(dialect.streamingFetchSize(connection, FETCH_SIZE));
@@ -156,7 +198,22 @@ final class UndoSession {
         return run(sql);
     }
 
+    /** Whether the writes may share a statement or a batch. A row for which the session must change goes alone. */
+    boolean mayCombine(List<RowWrite> writes) throws SQLException {
+        return !guard.intervenes(() -> writes.stream()
+                .flatMap(write -> Stream.of(write.from(), write.to())
+                        .flatMap(row -> write.table().stored.stream()
+                                .map(column -> new ValueGuard.Value(
+                                        write.table().table.name(),
+                                        write.table().shape(column),
+                                        row.get(column))))));
+    }
+
     private long run(ParameterizedSql sql) throws SQLException {
+        return guard.run(sql::values, () -> send(sql));
+    }
+
+    private long send(ParameterizedSql sql) throws SQLException {
         try (PreparedStatement statement = connection.prepareStatement(sql.stage(connection))) {
             sql.bind(statement);
             if (!statement.execute()) {
@@ -172,9 +229,10 @@ final class UndoSession {
     int[] write(List<ParameterizedSql> statements) throws SQLException {
         unconfirmed.addAll(statements);
         int[] counts = new int[statements.size()];
+        boolean singly = guard.intervenes(() -> statements.stream().flatMap(ParameterizedSql::values));
         for (int next = 0; next < counts.length; ) {
             int first = next;
-            if (statements.get(first).needsStaging()) {
+            if (singly || statements.get(first).needsStaging()) {
                 counts[next++] = (int) run(statements.get(first));
                 continue;
             }

@@ -217,7 +217,7 @@ final class UndoStep {
         }
         while (start > 0) {
             int earlier = changes.statementStart(start - 1);
-            if (end - earlier > MAX_MERGED_ROWS || !addRows(earlier, start, rows, tables)) {
+            if (end - earlier > MAX_MERGED_ROWS || earlier < surroundings.contexts().startOf(start) || !addRows(earlier, start, rows, tables)) {
                 break;
             }
             start = earlier;

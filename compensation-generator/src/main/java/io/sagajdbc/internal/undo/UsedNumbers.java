@@ -46,10 +46,10 @@ public final class UsedNumbers {
         this.steps = steps;
     }
 
-    List<Use> of(long number) throws SQLException {
+    List<Use> of(UndoSession session, long number) throws SQLException {
         if (!read) {
             uses.clear();
-            readSteps();
+            session.outsideContext(this::readSteps);
             read = true;
         }
         return uses.getOrDefault(number, List.of());

@@ -38,6 +38,7 @@ final class Wave {
         while (numbers.hasNext() && !step.conflicts.isFull()) {
             Change change = step.find(numbers.nextInt());
             if (change != null && !step.history.isPassedOver(change)) {
+                session.enter(change.number());
                 planner.add(change);
             }
         }

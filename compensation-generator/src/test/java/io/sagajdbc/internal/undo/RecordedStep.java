@@ -110,7 +110,7 @@ final class RecordedStep implements AutoCloseable {
 
     static Surroundings alone(StoredChanges changes) {
         return new Surroundings(
-                0, new Memory(), CounterIdioms.NONE, new UsedNumbers(() -> List.of(changes)), OtherSteps.NONE);
+                0, new Memory(), CounterIdioms.NONE, new UsedNumbers(() -> List.of(changes)), OtherSteps.NONE, StepContexts.NONE);
     }
 
     /** Undoes the step as the engine does: committed unless there are conflicts. */

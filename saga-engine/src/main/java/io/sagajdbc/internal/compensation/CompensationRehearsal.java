@@ -31,6 +31,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
+
 /**
  * A dry run. It undoes entries for real, each on top of the last, in one transaction for each database, and rolls all
  * of it back when closed. It marks nothing and calls no handler.
@@ -44,7 +45,7 @@ public final class CompensationRehearsal implements AutoCloseable {
      *
      * @param statements the derived statements that took effect
      * @param untried declared SQL that was not run, because a rollback might not take it back
-     * @param failure why declared SQL failed
+     * @param failure why declared SQL failed, or whose rights are needed
      */
     public record Result(
             List<InverseStatement> statements,
@@ -60,15 +61,47 @@ public final class CompensationRehearsal implements AutoCloseable {
             throws SQLException {
         EngineConnection loan = loanFrom(repository);
         Connection connection = loan.begin();
+        EntryContexts contexts = new EntryContexts(repository.database(), entry);
+        while (true) {
+            Savepoint before = connection.setSavepoint();
+            try {
+                Result result = undoIn(contexts, repository, saga, entry, resolution, limit);
+                connection.releaseSavepoint(before);
+                return result;
+            } catch (SQLException e) {
+                boolean again = contexts.yieldsTo(e);
+                Optional<String> denial = contexts.rightsNeeded(e);
+                if (!again && denial.isEmpty()) {
+                    throw e;
+                }
+                connection.rollback(before);
+                loan.leaveContext();
+                if (!again) {
+                    return new Result(List.of(), List.of(), List.of(), denial.orElseThrow());
+                }
+            }
+        }
+    }
+
+    private Result undoIn(
+            EntryContexts contexts,
+            SagaRepository repository,
+            SagaHeader saga,
+            LoggedEntry entry,
+            Resolution resolution,
+            int limit)
+            throws SQLException {
+        EngineConnection loan = loanFrom(repository);
+        Connection connection = loan.begin();
         List<DeclaredCompensation> untried = new ArrayList<>();
-        String failure = runDeclared(repository, loan, entry, untried).orElse(null);
+        String failure = runDeclared(repository, loan, contexts, entry, untried).orElse(null);
         List<InverseStatement> statements = new ArrayList<>();
         List<Conflict> conflicts = List.of();
         if (failure == null && entry.parts() > 0) {
             Rules rules = EntryCompensator.rulesOf(saga, entry);
             Journal journal = repository.on(connection);
             SagaMemory memory = memories.computeIfAbsent(saga.run(), run -> new SagaMemory(run, true));
-            Surroundings surroundings = memory.surroundingsOf(repository, journal, entry, OtherSteps.NONE);
+            Surroundings surroundings = memory.surroundingsOf(repository, journal, entry, OtherSteps.NONE, contexts.ofChanges(loan));
             StoredChanges changes = journal.entries().bodyOf(saga.run(), entry);
             Compensator compensator = repository.database().compensator();
             Consumer<InverseStatement> observer = statement -> {
@@ -82,6 +115,7 @@ public final class CompensationRehearsal implements AutoCloseable {
             conflicts = undone.conflicts();
             if (!conflicts.isEmpty()) {
                 connection.rollback(before);
+                loan.leaveContext();
                 undone = compensator.undo(
                         connection, changes, rules, Resolution.KEEP, surroundings, null, UndoLimits.NONE);
             }
@@ -89,6 +123,7 @@ public final class CompensationRehearsal implements AutoCloseable {
                 undone.learnt().parts().forEach(surroundings.memory()::load);
             } else {
                 connection.rollback(before);
+                loan.leaveContext();
             }
             connection.releaseSavepoint(before);
         }
@@ -97,7 +132,11 @@ public final class CompensationRehearsal implements AutoCloseable {
 
     /** Returns why a statement failed, if one did. */
     private static Optional<String> runDeclared(
-            SagaRepository repository, EngineConnection loan, LoggedEntry entry, List<DeclaredCompensation> untried)
+            SagaRepository repository,
+            EngineConnection loan,
+            EntryContexts contexts,
+            LoggedEntry entry,
+            List<DeclaredCompensation> untried)
             throws SQLException {
         List<DeclaredCompensation> declared = entry.content().compensations();
         Connection connection = loan.begin();
@@ -108,33 +147,29 @@ public final class CompensationRehearsal implements AutoCloseable {
             if (sql == null) {
                 continue;
             }
-            loan.enterUserSession();
             Savepoint before = connection.setSavepoint();
             try {
-                if (canBeRolledBack(repository.database(), connection, compensation, sql)) {
+                contexts.enter(loan, compensation);
+                if (canBeRolledBack(repository.database(), connection, sql)) {
                     EntryCompensator.runSql(repository.on(connection), compensation, sql);
                 } else {
                     untried.add(compensation);
                 }
             } catch (SQLException e) {
-                if (repository.database().noteIfTransient(e)) {
+                if (repository.database().noteIfTransient(e) || contexts.isAtFault(e)) {
                     throw e;
                 }
                 connection.rollback(before);
-                failure = Optional.of("a compensation failed: " + Text.describe(e));
+                failure = Optional.of(contexts.rightsNeeded(e).orElse("a compensation failed: " + Text.describe(e)));
             }
-            loan.leaveUserSession();
+            loan.leaveContext();
         }
         return failure;
     }
 
     /** A routine may commit, and a table may have no transactions. */
-    private static boolean canBeRolledBack(
-            ConnectedDatabase database, Connection connection, DeclaredCompensation compensation, String sql)
+    private static boolean canBeRolledBack(ConnectedDatabase database, Connection connection, String sql)
             throws SQLException {
-        if (compensation.names() != null) {
-            database.bookkeeping().resolveNamesBy(connection, compensation.names());
-        }
         return new Preflight(database.dialect(), connection, database.captureContext())
                 .statements(sql).stream()
                         .map(Preflight.Finding::outcome)
@@ -157,7 +192,7 @@ public final class CompensationRehearsal implements AutoCloseable {
     public void close() {
         loans.forEach((repository, loan) -> {
             try (loan) {
-                loan.begin().rollback();
+                loan.rollBack();
             } catch (SQLException e) {
                 // A lost connection is rolled back by its server.
                 repository.database().noteIfTransient(e);

@@ -5,6 +5,7 @@ import io.sagajdbc.internal.change.StoredChanges;
 import io.sagajdbc.internal.connection.ConnectedDatabase;
 import io.sagajdbc.internal.connection.EngineConnection;
 import io.sagajdbc.internal.dialect.Bookkeeping;
+import io.sagajdbc.internal.dialect.SessionContext;
 import io.sagajdbc.internal.journal.Journal;
 import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.model.DamagedJournalException;
@@ -38,6 +39,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
+
 
 /**
  * One try at undoing one entry, in one transaction of its own database, together with its mark. Declared SQL runs
@@ -102,23 +104,22 @@ final class EntryCompensator {
                 loan.close();
                 repository.call(journal -> journal.entries().settle(saga.run(), entry.seq()));
             }
-            Optional<EngineConnection> connection =
-                    loan.take(database, !declaredIn(entry).isEmpty(), tried.timeouts() > 0);
-            if (connection.isEmpty()) {
-                return new EntryOutcome.Busy("other compensations hold every connection; raise saga.pool");
-            }
-            Function<UndoLimits.Waiting, Transaction> waiting = how -> new Transaction(
-                    repository,
-                    connection.get(),
-                    entry,
-                    result,
-                    new UndoLimits(STATEMENT_ROWS.get(Math.min(tried.timeouts(), STATEMENT_ROWS.size() - 1)), how));
-            try {
-                return waiting.apply(loan.waitsForLocks() ? UndoLimits.Waiting.FOR_ONLY_ROW : UndoLimits.Waiting.NEVER)
-                        .run(rider);
-            } catch (RowLockedException e) {
-                return waiting.apply(UndoLimits.Waiting.IN_ORDER).run(rider);
-            }
+            return EntryActors.undo(compensations.databases(), repository, entry, (actor, contexts) -> {
+                Optional<EngineConnection> connection =
+                        loan.take(actor.database(), !declaredIn(entry).isEmpty(), tried.timeouts() > 0);
+                if (connection.isEmpty()) {
+                    return new EntryOutcome.Busy("other compensations hold every connection; raise saga.pool");
+                }
+                int rows = STATEMENT_ROWS.get(Math.min(tried.timeouts(), STATEMENT_ROWS.size() - 1));
+                Function<UndoLimits.Waiting, Transaction> waiting = how ->
+                        new Transaction(actor, connection.get(), contexts, entry, result, new UndoLimits(rows, how));
+                try {
+                    return waiting.apply(loan.waitsForLocks() ? UndoLimits.Waiting.FOR_ONLY_ROW : UndoLimits.Waiting.NEVER)
+                            .run(rider);
+                } catch (RowLockedException e) {
+                    return waiting.apply(UndoLimits.Waiting.IN_ORDER).run(rider);
+                }
+            });
         } catch (SQLException e) {
             loan.close();
             return classify(database, e);
@@ -163,9 +164,6 @@ final class EntryCompensator {
 
     static void runSql(Journal journal, DeclaredCompensation compensation, String sql) throws SQLException {
         Connection connection = journal.connection();
-        if (compensation.names() != null) {
-            journal.bookkeeping().resolveNamesBy(connection, compensation.names());
-        }
         List<StoredParameter> parameters = compensation.parameters();
         if (parameters == null) {
             try (Statement statement = connection.createStatement()) {
@@ -185,6 +183,7 @@ final class EntryCompensator {
     private final class Transaction {
         private final SagaRepository repository;
         private final EngineConnection loan;
+        private final EntryContexts contexts;
         private final LoggedEntry entry;
         private final HandlerCall handlers;
         private final UndoLimits limits;
@@ -192,11 +191,13 @@ final class EntryCompensator {
         Transaction(
                 SagaRepository repository,
                 EngineConnection loan,
+                EntryContexts contexts,
                 LoggedEntry entry,
                 Optional<JournalEntry> result,
                 UndoLimits limits) {
             this.repository = repository;
             this.loan = loan;
+            this.contexts = contexts;
             this.entry = entry;
             this.handlers = new HandlerCall(compensations, saga, entry, result);
             this.limits = limits;
@@ -239,9 +240,9 @@ final class EntryCompensator {
             for (int i = declared.size() - 1; i >= 0; i--) {
                 String sql = declared.get(i).sql();
                 if (sql != null) {
-                    loan.enterUserSession();
+                    contexts.enter(loan, declared.get(i));
                     runSql(journal, declared.get(i), sql);
-                    loan.leaveUserSession();
+                    loan.leaveContext();
                 }
             }
             List<Conflict> conflicts =
@@ -251,13 +252,13 @@ final class EntryCompensator {
             }
             for (int i = declared.size() - 1; i >= 0; i--) {
                 if (declared.get(i).sql() == null) {
-                    loan.enterUserSession();
+                    loan.enterUserSession(SessionContext.UNKNOWN);
                     EntryOutcome outcome = handlers.run(
                             journal, declared.get(i), i, tried.failures().getOrDefault(i, 0));
                     if (!outcome.equals(EntryOutcome.UNDONE)) {
                         return outcome;
                     }
-                    loan.leaveUserSession();
+                    loan.leaveContext();
                 }
             }
             return EntryOutcome.UNDONE;
@@ -275,7 +276,7 @@ final class EntryCompensator {
             }
             StoredChanges changes = journal.entries().bodyOf(saga.run(), entry);
             Surroundings surroundings = memory.surroundingsOf(
-                    repository, journal, entry, new OpenSteps(journal, saga.run(), entry, othersMayGoFirst));
+                    repository, journal, entry, new OpenSteps(journal, saga.run(), entry, othersMayGoFirst), contexts.ofChanges(loan));
             UndoResult undone = repository
                     .database()
                     .compensator()

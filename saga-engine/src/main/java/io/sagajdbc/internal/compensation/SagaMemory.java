@@ -12,6 +12,7 @@ import io.sagajdbc.internal.sql.CounterIdioms;
 import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.internal.undo.Memory;
 import io.sagajdbc.internal.undo.OtherSteps;
+import io.sagajdbc.internal.undo.StepContexts;
 import io.sagajdbc.internal.undo.Surroundings;
 import io.sagajdbc.internal.undo.UsedNumbers;
 import java.sql.SQLException;
@@ -26,6 +27,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
+
 /**
  * What one pass over a saga's entries, newest first, knows of the writes that compensations have passed over. It is kept
  * in the journal of the database that it is about, and is read only once there is reason to think that there is any.
@@ -36,7 +38,7 @@ final class SagaMemory {
     private static final int REMARKS_IN_REASON = 5;
 
     private final String run;
-    private final Map<SagaRepository, InDatabase> databases = new HashMap<>();
+    private final Map<String, InDatabase> databases = new HashMap<>();
     private final Set<String> remarks = new LinkedHashSet<>();
     private final Set<String> recorded = new HashSet<>();
     private boolean mayExist;
@@ -57,7 +59,7 @@ final class SagaMemory {
     }
 
     /** Returns what the compensation of an entry is to know. */
-    Surroundings surroundingsOf(SagaRepository repository, Journal journal, LoggedEntry entry, OtherSteps others)
+    Surroundings surroundingsOf(SagaRepository repository, Journal journal, LoggedEntry entry, OtherSteps others, StepContexts contexts)
             throws SQLException {
         InDatabase here = in(repository);
         here.journal = journal;
@@ -67,8 +69,7 @@ final class SagaMemory {
                 entry.seq(),
                 here.memory,
                 idioms == null ? CounterIdioms.NONE : new CounterIdioms(Set.copyOf(idioms)),
-                here.numbers,
-                others);
+                here.numbers, others, contexts);
     }
 
     /** Reads what the entries down to {@code seq} are to know, if there may be anything. */
@@ -126,7 +127,7 @@ final class SagaMemory {
     }
 
     private InDatabase in(SagaRepository repository) {
-        return databases.computeIfAbsent(repository, unused -> new InDatabase());
+        return databases.computeIfAbsent(repository.id(), unused -> new InDatabase());
     }
 
     private final class InDatabase {

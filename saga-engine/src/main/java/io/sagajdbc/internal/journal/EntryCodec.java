@@ -33,6 +33,7 @@ public final class EntryCodec {
             "compensations",
             "rules",
             "idioms",
+            "contexts",
             "database",
             "label",
             "after",

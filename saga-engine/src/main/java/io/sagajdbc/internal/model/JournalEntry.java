@@ -1,5 +1,6 @@
 package io.sagajdbc.internal.model;
 
+import io.sagajdbc.internal.dialect.SessionContext;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +42,7 @@ public sealed interface JournalEntry {
      *
      * @param rules the conflict rules, where they are not the saga's
      * @param idioms what its statements showed of its counters, if anything
+     * @param contexts the session's context, by the number of the first row change that was made in it
      */
     record Step(
             @Nullable String name,
@@ -49,7 +51,8 @@ public sealed interface JournalEntry {
             boolean irrevocable,
             List<DeclaredCompensation> compensations,
             @Nullable Map<String, String> rules,
-            @Nullable List<String> idioms)
+            @Nullable List<String> idioms,
+            @Nullable Map<Integer, SessionContext> contexts)
             implements JournalEntry {}
 
     /**

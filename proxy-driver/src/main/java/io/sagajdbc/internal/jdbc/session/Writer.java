@@ -65,6 +65,7 @@ final class Writer {
         }
         Capturer ready = capturer();
         boolean hadWritten = !implicit && !step.isEmpty();
+        long rowsBefore = step.changes().rows();
         try {
             if (CounterIdioms.mayBeIn(invocation.sql())) {
                 ParsedWrite write = transaction.reader().write(invocation.sql(), invocation.prepared());
@@ -77,6 +78,9 @@ final class Writer {
         } catch (RuntimeException | Error e) {
             transaction.abandon(e, hadWritten);
             throw e;
+        } finally {
+            // A batch that fails may leave some of its rows changed.
+            step.wroteIn(ready.context(), rowsBefore);
         }
     }
 
