@@ -25,7 +25,10 @@ final class AddedFields {
                 row.put("note", without(row.get("note"), field));
             }
         } else if (table.equals("saga_log") && row.get("note") != null) {
-            row.put("note", without(DECLARED_CONTEXT.matcher(row.get("note")).replaceAll(""), "contexts"));
+            row.put("note", DECLARED_CONTEXT.matcher(row.get("note")).replaceAll(""));
+            for (String field : List.of("idioms", "contexts")) {
+                row.put("note", row.get("note") == null ? null : without(row.get("note"), field));
+            }
         }
     }
 
