@@ -76,7 +76,8 @@ final class Author {
             for (Table table : schema.tables()) {
                 if (table.column(Role.NEXT_KEY).isPresent()) {
                     rows.add(table.blank().with("id", "1"));
-                    rows.add(table.blank().with("id", "2"));
+                    // Equal counters would leave it in doubt which of them a key came from.
+                    rows.add(table.blank().with("id", "2").with("next_no", "70"));
                 } else if (!table.name().equals(Schema.TICKETS) && tried < TRIES) {
                     writes.addFirstRows(table, rows);
                 }

@@ -31,6 +31,10 @@ record Change(
         BORROWED_CASCADE
     }
 
+    boolean writes(String column) {
+        return assigned.contains(column) || summed.contains(column);
+    }
+
     boolean alters(String column) {
         return before == null || after == null || !before.get(column).equals(after.get(column));
     }

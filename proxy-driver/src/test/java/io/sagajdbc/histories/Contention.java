@@ -69,7 +69,7 @@ final class Contention {
         String name = column.name();
         return column.role() != Role.STAMP
                 && (one.assigned().contains(name) || other.assigned().contains(name))
-                && (one.assigned().contains(name) || one.summed().contains(name))
-                && (other.assigned().contains(name) || other.summed().contains(name));
+                && one.writes(name)
+                && other.writes(name);
     }
 }

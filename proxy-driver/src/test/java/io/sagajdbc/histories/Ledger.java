@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,7 @@ final class Ledger {
     private final Schema schema;
     private final List<Lineage> lineages = new ArrayList<>();
     private final Set<Actor> aborted = new HashSet<>();
+    private final Set<Actor> parked = new HashSet<>();
     private int turn;
 
     private record Pair(Lineage lineage, Row row, int distance) {}
@@ -165,15 +167,16 @@ final class Ledger {
      * Checks the data that an abort left, parked or not. Every lasting write must stand, unless a later write of a saga
      * covers it, and no version or key counter may be below one that another still holds.
      */
-    Optional<Fault> afterAbort(Actor saga, List<Row> data) {
+    Optional<Fault> afterAbort(Actor saga, boolean hasParked, List<Row> data) {
         new Limits(schema, changes, saga, aborted).waiveAll();
-        aborted.add(saga);
+        (hasParked ? parked : aborted).add(saga);
+        Predicate<Actor> holders = actor -> !aborted.contains(actor) && !parked.contains(actor);
         List<Prospect> allowed = new ArrayList<>();
         List<Prospect> likely = new ArrayList<>();
         for (Lineage lineage : lineages) {
             Prospect prospect = lineage.prospect(Actor::lasts, actor -> true, EnumSet.allOf(Limit.class));
             for (Column column : lineage.table.columns()) {
-                BigDecimal floor = column.isNumbering() ? lineage.floor(column, actor -> !aborted.contains(actor)) : null;
+                BigDecimal floor = column.isNumbering() ? lineage.floor(column, holders) : null;
                 if (floor != null) {
                     prospect.requireAtLeast(column.name(), floor);
                 }

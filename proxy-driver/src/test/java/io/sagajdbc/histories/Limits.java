@@ -35,12 +35,12 @@ final class Limits {
             List<Change> later = changes.stream()
                     .filter(each -> each.isAfter(ours) && !each.actor().equals(saga) && !aborted.contains(each.actor()))
                     .toList();
+            waiveLookalikes(ours, later);
             for (Change theirs : later) {
                 Row written = theirs.after();
                 if (written != null && (theirs.lineage() == ours.lineage() || isWhereWeLeftIt(written, ours))) {
                     ours.lineage().table.readable().forEach(column -> waiveCell(ours, theirs, column));
                     waiveSameInsert(ours, theirs);
-                    waiveLookalike(ours, theirs, later);
                     waiveTakenOverKey(ours, theirs, later);
                     waiveChangedKey(ours, theirs, later);
                 }
@@ -103,25 +103,36 @@ final class Limits {
                 .anyMatch(each -> before(each).get(column).equals(reached));
     }
 
-    /** Another has written a row that an aborted saga inserted, and left it just as the saga had it. */
+    /** Others have written a row that an aborted saga inserted, and all that they wrote is as the saga had it. */
     private void waiveSameInsert(Change ours, Change theirs) {
-        if (ours.lineage().wasInsertedByAbortedSaga()
-                && theirs.actor().lasts()
-                && ours.lineage().table.readable().stream()
-                        .filter(column -> column.role() != Role.STAMP)
-                        .allMatch(column -> after(theirs).get(column.name()).equals(after(ours).get(column.name())))) {
+        if (!ours.lineage().wasInsertedByAbortedSaga() || !theirs.actor().lasts()) {
+            return;
+        }
+        List<Change> edits = theirs.lineage().changes.stream()
+                .filter(each -> each.actor().lasts() && each.isAfter(ours) && !each.isAfter(theirs))
+                .toList();
+        if (ours.lineage().table.readable().stream()
+                .filter(column -> column.role() != Role.STAMP)
+                .map(Column::name)
+                .filter(name -> edits.stream().anyMatch(each -> each.writes(name)))
+                .allMatch(name -> after(theirs).get(name).equals(after(ours).get(name)))) {
             theirs.lineage().waive(new Waiver(Limit.SAME_VALUE, theirs.turn(), Set.of(), true, false));
         }
     }
 
-    /** Without a key: another has changed the saga's row, and has made some other row just as the saga left it. */
-    private void waiveLookalike(Change ours, Change theirs, List<Change> later) {
-        if (theirs.lineage() != ours.lineage()
-                && !ours.lineage().table.identifies(after(ours))
-                && after(theirs).equals(after(ours))
-                && later.stream().anyMatch(each -> each.lineage() == ours.lineage())) {
-            waiveRow(Limit.SAME_VALUE, ours.lineage());
-            waiveRow(Limit.SAME_VALUE, theirs.lineage());
+    /** Without a key: another has changed the saga's row for good, and some other row is just as the saga left it. */
+    private void waiveLookalikes(Change ours, List<Change> later) {
+        if (ours.lineage().table.identifies(after(ours))
+                || later.stream().noneMatch(each -> each.lineage() == ours.lineage() && each.actor().lasts())) {
+            return;
+        }
+        for (Change each : changes) {
+            if (each.lineage() != ours.lineage()
+                    && (after(ours).equals(each.lineage().now)
+                            || (later.contains(each) && after(ours).equals(each.after())))) {
+                waiveRow(Limit.SAME_VALUE, ours.lineage());
+                waiveRow(Limit.SAME_VALUE, each.lineage());
+            }
         }
     }
 

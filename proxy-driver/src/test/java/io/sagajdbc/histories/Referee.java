@@ -182,6 +182,7 @@ final class Referee {
         // After a failure the data must stay as it is, for the case that is printed.
         boolean aborts = !saga.lasts() && failure == null;
         transcript.end(saga, aborts);
+        boolean parks = false;
         try {
             bench.execute(bench.of(saga), aborts ? "SAGA ABORT" : "SAGA END");
         } catch (SQLException e) {
@@ -189,6 +190,7 @@ final class Referee {
                 failure = Verdict.of(Outcome.ERROR, e.getSQLState() + " " + gist(e));
                 return;
             }
+            parks = true;
             if (parking == null) {
                 parking = Verdict.of(Outcome.PARKED, gist(e));
                 failure = Contention.exists(ledger.changes, saga) ? null : Verdict.of(Outcome.NEEDLESS_PARK, gist(e));
@@ -196,7 +198,7 @@ final class Referee {
         }
         if (aborts) {
             data = bench.read();
-            ledger.afterAbort(saga, data).ifPresent(fault -> {
+            ledger.afterAbort(saga, parks, data).ifPresent(fault -> {
                 String when = parking != null ? "with a saga parked, " : "";
                 failure = new Verdict(Outcome.WRONG, when + fault.symptom(), fault.check());
             });

@@ -164,7 +164,7 @@ final class Schemas {
             String name = dice.pick("updated_at", "modified", "last_update");
             columns.add(Column.of(name, Role.STAMP, Type.MOMENT, vendor.isMySqlFamily() ? "DATETIME" : "TIMESTAMP", NULL));
         }
-        if (!withoutUniques && dice.oneIn(6)) {
+        if (!withoutUniques && dice.oneIn(8)) {
             columns.add(Column.of("version", Role.VERSION, Type.NUMBER, "INT DEFAULT 1 NOT NULL", "1"));
         }
     }
