@@ -43,7 +43,8 @@ final class RandomWrites {
                         .formatted(name, dice.pick("id + 100", shiftedKey(), key()), rekeyed(), order());
             case 7 ->
                 "UPDATE %s SET u = %s WHERE %s%s"
-                        .formatted(name, dice.pick("u + 1", "u + 20", "NULL", "ABS(u - 7) + 3", key()), range(), order());
+                        .formatted(
+                                name, dice.pick("u + 1", "u + 20", "NULL", "ABS(u - 7) + 3", key()), range(), order());
             case 8 ->
                 "UPDATE " + name + " SET n = n + ?, s = ? WHERE id = ?"
                         + entries(() -> "1 | 'b' | " + dice.between(1, LAST_KEY));

@@ -41,7 +41,9 @@ record Change(
 
     /** Whether it gives a row another address. */
     boolean moves() {
-        return before != null && after != null && lineage.table.address().stream().anyMatch(this::alters);
+        return before != null
+                && after != null
+                && lineage.table.address().stream().anyMatch(this::alters);
     }
 
     boolean isAfter(Change other) {

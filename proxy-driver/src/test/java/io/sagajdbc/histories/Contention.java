@@ -36,7 +36,9 @@ final class Contention {
         if (ours.lineage() != theirs.lineage()) {
             return isLocal(ours) && isLocal(theirs);
         }
-        boolean upserts = isUpsertedSum(ours) && isUpsertedSum(theirs) && table.references().isEmpty();
+        boolean upserts = isUpsertedSum(ours)
+                && isUpsertedSum(theirs)
+                && table.references().isEmpty();
         return upserts
                 || (isLocal(ours)
                         && isLocal(theirs)

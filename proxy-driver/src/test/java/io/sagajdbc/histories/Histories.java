@@ -77,7 +77,9 @@ public final class Histories {
                 throw new IllegalStateException("Seed " + seed + " could not be played on " + schema.definition(), e);
             }
             nanos += System.nanoTime() - start;
-            boolean shown = SHOWN.isEmpty() ? verdict.outcome().fails() : verdict.toString().contains(SHOWN);
+            boolean shown = SHOWN.isEmpty()
+                    ? verdict.outcome().fails()
+                    : verdict.toString().contains(SHOWN);
             if (tally.add(verdict) <= SHRUNK_OF_A_KIND && shown && shrunk++ < SHRUNK_IN_ALL) {
                 report.accept(new Shrinker(bench, referee, verdict).shrink("seed-" + seed));
             }

@@ -41,7 +41,8 @@ class HistoriesTest {
 
     @OnEngines(onRequest = {TestEngine.POSTGRESQL_14, TestEngine.MARIADB_CONNECTOR_J})
     void everyAbortIsRightOrParksForCause(TestDatabase database) throws SQLException {
-        int quick = database.engine() == TestEngine.H2 ? 1000 : database.engine().isPostgreSql() ? 600 : 400;
+        int quick =
+                database.engine() == TestEngine.H2 ? 1000 : database.engine().isPostgreSql() ? 600 : 400;
         int count = Integer.getInteger("histories.count", quick);
 
         Tally tally;
@@ -65,10 +66,13 @@ class HistoriesTest {
             Histories.run(bench, 100, 0, report::add);
         }
 
-        List<String> wrong = report.stream().filter(text -> text.startsWith("# wrong")).toList();
+        List<String> wrong =
+                report.stream().filter(text -> text.startsWith("# wrong")).toList();
         assertThat(wrong).isNotEmpty();
         for (String text : wrong) {
-            Case shrunk = CaseFiles.parse("shrunk", (text + "\noption " + rule).lines().toList()).get(0);
+            Case shrunk = CaseFiles.parse(
+                            "shrunk", (text + "\noption " + rule).lines().toList())
+                    .get(0);
             assertThat(shrunk.texts("given")).as(text).hasSizeLessThanOrEqualTo(5);
             try (Arena arena = Arena.on(TestEngine.H2)) {
                 Trial trial = new Trial(arena, shrunk);

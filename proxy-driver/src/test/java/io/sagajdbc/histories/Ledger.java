@@ -42,14 +42,21 @@ final class Ledger {
     /** Notes a committed write, the rows that it named, and the data that it left. */
     void record(Actor actor, Write write, List<Row> reach, List<Row> data) {
         turn++;
-        List<Lineage> present = lineages.stream().filter(each -> each.now != null).toList();
+        List<Lineage> present =
+                lineages.stream().filter(each -> each.now != null).toList();
         List<Row> inserted = new ArrayList<>(data);
         Map<Lineage, Row> successors = successors(write, reach, present, inserted);
         for (Lineage lineage : present) {
             boolean named = reach.contains(lineage.now);
             Row after = successors.get(lineage);
             if (named || !Objects.equals(after, lineage.now)) {
-                add(actor, write, lineage, after, named, named && write.version(schema, reach).isPresent());
+                add(
+                        actor,
+                        write,
+                        lineage,
+                        after,
+                        named,
+                        named && write.version(schema, reach).isPresent());
             }
         }
         inserted.forEach(row -> add(actor, write, lineageFor(actor, row), row, true, false));
@@ -136,7 +143,8 @@ final class Ledger {
         if (!actor.lasts()
                 && lineage.changes.stream()
                         .anyMatch(each -> each.after() == null
-                                && (change.moves() || (before == null && !each.actor().equals(actor))))) {
+                                && (change.moves()
+                                        || (before == null && !each.actor().equals(actor))))) {
             addSpare(lineage);
         }
     }
@@ -152,7 +160,15 @@ final class Ledger {
             if (image != null && !change.actor().lasts()) {
                 Set<String> all = image.values().keySet();
                 spare.changes.add(new Change(
-                        change.turn(), change.actor(), change.write(), spare, null, image, all, Set.of(), Cause.DIRECT));
+                        change.turn(),
+                        change.actor(),
+                        change.write(),
+                        spare,
+                        null,
+                        image,
+                        all,
+                        Set.of(),
+                        Cause.DIRECT));
             }
         }
         lineages.add(spare);
@@ -160,7 +176,8 @@ final class Ledger {
 
     private boolean refersAsInTwin(Lineage lineage) {
         return lineage.lasting(Set.of()).objections(Objects.requireNonNull(lineage.now)).stream()
-                .noneMatch(column -> lineage.table.refersBy(column.name()) || column.name().equals(Table.PART));
+                .noneMatch(column ->
+                        lineage.table.refersBy(column.name()) || column.name().equals(Table.PART));
     }
 
     /**

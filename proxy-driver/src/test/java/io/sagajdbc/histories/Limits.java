@@ -57,7 +57,8 @@ final class Limits {
 
     private void waiveCell(Change ours, Change theirs, Column column) {
         String name = column.name();
-        boolean weSummed = ours.summed().contains(name) || (column.role() == Role.COUNTER && ours.write().adds());
+        boolean weSummed = ours.summed().contains(name)
+                || (column.role() == Role.COUNTER && ours.write().adds());
         boolean weAssigned = ours.assigned().contains(name) && ours.alters(name);
         boolean theyAssigned = theirs.assigned().contains(name);
         if (weSummed && column.isNumbering() && theirs.summed().contains(name)) {
@@ -69,7 +70,10 @@ final class Limits {
         } else if (weSummed && theyAssigned) {
             waive(Limit.ASSIGNED_AFTER_SUM, theirs, name);
         }
-        if (weAssigned && theyAssigned && column.role() == Role.STAMP && !theirs.actor().lasts()) {
+        if (weAssigned
+                && theyAssigned
+                && column.role() == Role.STAMP
+                && !theirs.actor().lasts()) {
             waive(Limit.STAMP, theirs, name);
         }
         if (weAssigned && theirs.actor().lasts() && isOurLatest(ours, theirs, name)) {
@@ -92,8 +96,12 @@ final class Limits {
     private boolean addsBack(Change ours, Change theirs, String column) {
         BigDecimal value = after(ours).number(column);
         for (Change each : theirs.lineage().changes) {
-            if (each.actor().lasts() && each.isAfter(ours) && !each.isAfter(theirs) && each.summed().contains(column)) {
-                value = value.add(after(each).number(column)).subtract(before(each).number(column));
+            if (each.actor().lasts()
+                    && each.isAfter(ours)
+                    && !each.isAfter(theirs)
+                    && each.summed().contains(column)) {
+                value = value.add(after(each).number(column))
+                        .subtract(before(each).number(column));
             }
         }
         // If the saga deleted the row and inserted it again, the old value is in an earlier change.
@@ -123,7 +131,9 @@ final class Limits {
     /** Without a key: another has changed the saga's row for good, and some other row is just as the saga left it. */
     private void waiveLookalikes(Change ours, List<Change> later) {
         if (ours.lineage().table.identifies(after(ours))
-                || later.stream().noneMatch(each -> each.lineage() == ours.lineage() && each.actor().lasts())) {
+                || later.stream()
+                        .noneMatch(each ->
+                                each.lineage() == ours.lineage() && each.actor().lasts())) {
             return;
         }
         for (Change each : changes) {
@@ -158,9 +168,11 @@ final class Limits {
         } else if (theirs.actor().lasts()
                 && table.identifies(before(theirs))
                 && table.address().stream()
-                        .anyMatch(column -> theirs.alters(column) && !(table.partitioned() && column.equals(Table.PART)))) {
+                        .anyMatch(column ->
+                                theirs.alters(column) && !(table.partitioned() && column.equals(Table.PART)))) {
             later.stream()
-                    .filter(each -> each.turn() == theirs.turn() && each.lineage().wasInsertedByAbortedSaga())
+                    .filter(each ->
+                            each.turn() == theirs.turn() && each.lineage().wasInsertedByAbortedSaga())
                     .forEach(each -> waiveRow(Limit.KEY_CHANGED, each.lineage()));
         }
     }
@@ -177,8 +189,10 @@ final class Limits {
     }
 
     private static void waiveRow(Limit limit, Lineage lineage) {
-        Set<String> columns = lineage.table.readable().stream().map(Column::name).collect(Collectors.toSet());
-        lineage.waive(new Waiver(limit, lineage.changes.get(lineage.changes.size() - 1).turn(), columns, true, true));
+        Set<String> columns =
+                lineage.table.readable().stream().map(Column::name).collect(Collectors.toSet());
+        lineage.waive(new Waiver(
+                limit, lineage.changes.get(lineage.changes.size() - 1).turn(), columns, true, true));
     }
 
     private static Row before(Change change) {

@@ -43,7 +43,8 @@ final class Lineage {
     }
 
     boolean wasInsertedByAbortedSaga() {
-        return changes.stream().anyMatch(change -> change.before() == null && !change.actor().lasts());
+        return changes.stream()
+                .anyMatch(change -> change.before() == null && !change.actor().lasts());
     }
 
     /** Returns what the lasting writes alone make of the row. */
@@ -82,7 +83,9 @@ final class Lineage {
         }
         BigDecimal floor = null;
         for (Change change : changes) {
-            if (actors.test(change.actor()) && change.after() != null && change.summed().contains(column.name())) {
+            if (actors.test(change.actor())
+                    && change.after() != null
+                    && change.summed().contains(column.name())) {
                 floor = change.after().number(column.name());
             }
         }

@@ -127,17 +127,21 @@ final class Matching {
                         .map(row -> Map.entry(schema.table(row.table()), prospect.objections(row))))
                 .filter(miss -> !miss.getValue().isEmpty())
                 .min(Comparator.comparingInt(miss -> miss.getValue().size()))
-                .map(miss -> "a wrong value in a " + describe(miss.getKey(), miss.getValue().get(0)));
+                .map(miss -> "a wrong value in a "
+                        + describe(miss.getKey(), miss.getValue().get(0)));
     }
 
     private static String describe(Table table, Column column) {
         String kind = table.refersBy(column.name())
                 ? "referring"
-                : table.address().contains(column.name()) ? "key" : column.role().name();
+                : table.address().contains(column.name())
+                        ? "key"
+                        : column.role().name();
         return kind.toLowerCase(Locale.ROOT).replace('_', '-') + " column";
     }
 
     private static String counts(String table, String condition, String comparison) {
-        return "SELECT 1 FROM (SELECT COUNT(*) c FROM %s WHERE %s) x WHERE c %s".formatted(table, condition, comparison);
+        return "SELECT 1 FROM (SELECT COUNT(*) c FROM %s WHERE %s) x WHERE c %s"
+                .formatted(table, condition, comparison);
     }
 }

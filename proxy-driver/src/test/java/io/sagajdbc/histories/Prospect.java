@@ -66,8 +66,9 @@ final class Prospect {
     private Set<String> sums(Change change, String column) {
         Row before = change.before();
         Row after = change.after();
-        BigDecimal amount =
-                before == null || after == null ? BigDecimal.ZERO : after.number(column).subtract(before.number(column));
+        BigDecimal amount = before == null || after == null
+                ? BigDecimal.ZERO
+                : after.number(column).subtract(before.number(column));
         return valuesOf(column).stream()
                 .map(value -> Row.spell(new BigDecimal(value).add(amount)))
                 .collect(Collectors.toCollection(TreeSet::new));
@@ -122,7 +123,8 @@ final class Prospect {
             }
             if (!isOpen(column)) {
                 Set<String> allowed = valuesOf(column.name());
-                String any = allowed.stream().map(value -> column.is(value, vendor)).collect(Collectors.joining(" OR "));
+                String any =
+                        allowed.stream().map(value -> column.is(value, vendor)).collect(Collectors.joining(" OR "));
                 terms.add(allowed.size() > 1 ? "(" + any + ")" : any);
             }
         }

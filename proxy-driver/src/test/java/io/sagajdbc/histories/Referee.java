@@ -228,7 +228,10 @@ final class Referee {
         Set<Limit> needed = EnumSet.allOf(Limit.class);
         Optional<Fault> fault = ledger.atEnd(data, needed);
         if (fault.isPresent()) {
-            return new Verdict(Outcome.WRONG, AT_THE_END + fault.get().symptom(), fault.get().check());
+            return new Verdict(
+                    Outcome.WRONG,
+                    AT_THE_END + fault.get().symptom(),
+                    fault.get().check());
         }
         for (Limit limit : Limit.values()) {
             needed.remove(limit);

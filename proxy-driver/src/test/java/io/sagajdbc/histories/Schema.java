@@ -17,7 +17,10 @@ record Schema(Vendor vendor, List<Table> tables, String zone) {
     static final String TICKETS = "@ticket";
 
     Table table(String name) {
-        return tables.stream().filter(each -> each.name().equals(name)).findFirst().orElseThrow();
+        return tables.stream()
+                .filter(each -> each.name().equals(name))
+                .findFirst()
+                .orElseThrow();
     }
 
     Row address(Row row) {
@@ -30,7 +33,9 @@ record Schema(Vendor vendor, List<Table> tables, String zone) {
 
     /** Returns the statements that make the schema. Anything that needs the tables, such as a trigger, goes last. */
     List<String> definition() {
-        return tables.stream().flatMap(table -> table.definition(vendor).stream()).toList();
+        return tables.stream()
+                .flatMap(table -> table.definition(vendor).stream())
+                .toList();
     }
 
     /** In a named zone MySQL has no literal for the second pass through a repeated hour. */
@@ -46,8 +51,9 @@ record Schema(Vendor vendor, List<Table> tables, String zone) {
                         .noneMatch(column -> column.source().equals("made"));
         List<String> statements = new ArrayList<>(List.of(vendor.setZone(atUtc ? UTC : zone)));
         for (Table table : tables) {
-            List<Row> own =
-                    rows.stream().filter(row -> row.table().equals(table.name())).toList();
+            List<Row> own = rows.stream()
+                    .filter(row -> row.table().equals(table.name()))
+                    .toList();
             if (!own.isEmpty()) {
                 statements.add(insert(own));
             }
@@ -70,7 +76,9 @@ record Schema(Vendor vendor, List<Table> tables, String zone) {
 
     /** Returns those columns of a row that can be written, in the table's order. */
     List<String> columns(Row row) {
-        return table(row.table()).written().stream().filter(row.values()::containsKey).toList();
+        return table(row.table()).written().stream()
+                .filter(row.values()::containsKey)
+                .toList();
     }
 
     String literals(Row row) {

@@ -63,7 +63,8 @@ final class Schemas {
     }
 
     private void addTable(String name) {
-        List<Target> targets = new ArrayList<>(tables.stream().flatMap(this::targets).toList());
+        List<Target> targets =
+                new ArrayList<>(tables.stream().flatMap(this::targets).toList());
         Shape shape = dice.pick(shapes(!targets.isEmpty()));
         boolean partitioned = shape == Shape.PARTITIONED || shape == Shape.KEYED_PARTITIONS;
         List<Column> columns = new ArrayList<>(keyColumns(shape));
@@ -81,10 +82,12 @@ final class Schemas {
             default -> Keying.PRIMARY;
         };
         if (shape != Shape.OWNED && !partitioned && dice.oneIn(4)) {
-            targets(new Table(name, columns, address, keying, uniques, List.of(), false)).forEach(targets::add);
+            targets(new Table(name, columns, address, keying, uniques, List.of(), false))
+                    .forEach(targets::add);
         }
         List<Reference> references = new ArrayList<>();
-        if (shape == Shape.OWNED || (!targets.isEmpty() && !(partitioned && vendor.isMySqlFamily()) && !dice.oneIn(8))) {
+        if (shape == Shape.OWNED
+                || (!targets.isEmpty() && !(partitioned && vendor.isMySqlFamily()) && !dice.oneIn(8))) {
             Target target = dice.pick(targets);
             boolean owned = shape == Shape.OWNED;
             List<Column> referring = referring(target, owned);
@@ -135,7 +138,8 @@ final class Schemas {
         String counter = dice.pick("INT", "INT", "DECIMAL(10,2)");
         columns.add(Column.of("n", Role.COUNTER, Type.NUMBER, counter + " DEFAULT 0 NOT NULL", "0", "40", "100"));
         if (dice.oneIn(5)) {
-            columns.add(Column.computed("twice", Role.UNREAD, Type.NUMBER, computed(counter, "n * 2", dice.oneIn(2)), "n"));
+            columns.add(
+                    Column.computed("twice", Role.UNREAD, Type.NUMBER, computed(counter, "n * 2", dice.oneIn(2)), "n"));
         }
         if (!withoutUniques && dice.oneIn(2)) {
             columns.add(Column.of("u", Role.PLAIN, Type.NUMBER, "INT", NULL, "1", "2", "3", "4", "5"));
@@ -147,7 +151,8 @@ final class Schemas {
             uniques.add(computed ? "code" : "u");
         }
         if (!names(columns).contains("made") && dice.oneIn(3)) {
-            List<String> instants = Stream.concat(Stream.of(NULL), INSTANTS.stream()).toList();
+            List<String> instants =
+                    Stream.concat(Stream.of(NULL), INSTANTS.stream()).toList();
             columns.add(plain("made", Type.INSTANT, instantType(false), instants));
         }
         if (names(columns).contains("made") && dice.oneIn(2)) {
@@ -162,7 +167,8 @@ final class Schemas {
         }
         if (dice.oneIn(4)) {
             String name = dice.pick("updated_at", "modified", "last_update");
-            columns.add(Column.of(name, Role.STAMP, Type.MOMENT, vendor.isMySqlFamily() ? "DATETIME" : "TIMESTAMP", NULL));
+            columns.add(
+                    Column.of(name, Role.STAMP, Type.MOMENT, vendor.isMySqlFamily() ? "DATETIME" : "TIMESTAMP", NULL));
         }
         if (!withoutUniques && dice.oneIn(8)) {
             columns.add(Column.of("version", Role.VERSION, Type.NUMBER, "INT DEFAULT 1 NOT NULL", "1"));
@@ -175,7 +181,10 @@ final class Schemas {
         }
         Target key = table.keying() == Keying.PER_PARTITION
                 ? new Target(table.name(), List.of(table.column("id")), "1")
-                : new Target(table.name(), table.address().stream().map(table::column).toList(), "");
+                : new Target(
+                        table.name(),
+                        table.address().stream().map(table::column).toList(),
+                        "");
         return Stream.concat(
                 Stream.of(key),
                 table.uniques().stream().map(column -> new Target(table.name(), List.of(table.column(column)), "")));
@@ -184,14 +193,21 @@ final class Schemas {
     private List<Column> referring(Target target, boolean owned) {
         List<Column> columns = new ArrayList<>();
         for (Column key : target.keys()) {
-            // H2 cannot SET DEFAULT unless a default is declared, and leaves a reference to the default itself dangling.
-            boolean takesOne = vendor != Vendor.H2 && !owned && key.type() == Type.NUMBER && target.keys().size() == 1;
+            // H2 cannot SET DEFAULT unless a default is declared, and leaves a reference to the default itself
+            // dangling.
+            boolean takesOne = vendor != Vendor.H2
+                    && !owned
+                    && key.type() == Type.NUMBER
+                    && target.keys().size() == 1;
             String first = takesOne && dice.oneIn(6) ? "1" : NULL;
             String type = key.type() == Type.INSTANT
                     ? instantType(owned)
                     : (key.type() == Type.TEXT ? "VARCHAR(9)" : "INT") + (owned ? " NOT NULL" : "");
             columns.add(plain(
-                    "ref" + (columns.size() + 1), key.type(), owned ? type : type + " DEFAULT " + first, List.of(first)));
+                    "ref" + (columns.size() + 1),
+                    key.type(),
+                    owned ? type : type + " DEFAULT " + first,
+                    List.of(first)));
         }
         return columns;
     }
@@ -218,7 +234,13 @@ final class Schemas {
         List<Reference> references =
                 dice.oneIn(2) ? List.of(new Reference(List.of("id"), "@desk", List.of("id"), "", "", "")) : List.of();
         tables.add(new Table(
-                Schema.TICKETS, List.of(id, number), List.of("id", "nr"), Keying.PRIMARY, List.of(), references, false));
+                Schema.TICKETS,
+                List.of(id, number),
+                List.of("id", "nr"),
+                Keying.PRIMARY,
+                List.of(),
+                references,
+                false));
     }
 
     /** Without a default of its own, the first such column on an old MySQL would take the time of each update. */

@@ -119,7 +119,8 @@ final class Shrinker {
         for (List<Reference> references : withoutOne(table.references())) {
             choices.add(table.with(table.columns(), table.uniques(), references));
         }
-        withoutOne(table.uniques()).forEach(uniques -> choices.add(table.with(table.columns(), uniques, table.references())));
+        withoutOne(table.uniques())
+                .forEach(uniques -> choices.add(table.with(table.columns(), uniques, table.references())));
         for (Column column : table.columns()) {
             String name = column.name();
             if (!table.address().contains(name)
@@ -127,7 +128,8 @@ final class Shrinker {
                     && !table.uniques().contains(name)
                     && column.role() != Column.Role.NEXT_KEY) {
                 List<Column> columns = table.columns().stream()
-                        .filter(each -> !each.name().equals(name) && !each.source().equals(name))
+                        .filter(each ->
+                                !each.name().equals(name) && !each.source().equals(name))
                         .toList();
                 choices.add(table.with(columns, table.uniques(), table.references()));
             }
@@ -137,7 +139,8 @@ final class Shrinker {
 
     /** Returns the history on other tables, without what they lack. */
     private static History fitted(History history, List<Table> tables) {
-        Schema schema = new Schema(history.schema().vendor(), tables, history.schema().zone());
+        Schema schema =
+                new Schema(history.schema().vendor(), tables, history.schema().zone());
         List<String> names = tables.stream().map(Table::name).toList();
         List<Move> moves = new ArrayList<>();
         for (Move move : history.moves()) {
@@ -161,7 +164,11 @@ final class Shrinker {
             }
         }
         return new History(
-                schema, history.rows().stream().filter(row -> names.contains(row.table())).toList(), moves);
+                schema,
+                history.rows().stream()
+                        .filter(row -> names.contains(row.table()))
+                        .toList(),
+                moves);
     }
 
     private static <T> List<List<T>> withoutOne(List<T> items) {

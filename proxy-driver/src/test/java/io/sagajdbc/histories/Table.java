@@ -41,8 +41,7 @@ record Table(
      * @param from {@code 1} if only the first partition has it; otherwise empty
      * @param to {@code 1} if it refers to the parent's first partition; otherwise empty
      */
-    record Reference(
-            List<String> columns, String parent, List<String> keys, String actions, String from, String to) {
+    record Reference(List<String> columns, String parent, List<String> keys, String actions, String from, String to) {
         /** Returns the values by which a child refers to a row. */
         Row toward(Row parentRow, String child) {
             Row values = Row.empty(child);
@@ -70,7 +69,10 @@ record Table(
     }
 
     Column column(String column) {
-        return columns.stream().filter(each -> each.name().equals(column)).findFirst().orElseThrow();
+        return columns.stream()
+                .filter(each -> each.name().equals(column))
+                .findFirst()
+                .orElseThrow();
     }
 
     Optional<Column> column(Role role) {

@@ -25,7 +25,10 @@ final class Tally {
     }
 
     int failures() {
-        return counts.keySet().stream().filter(Outcome::fails).mapToInt(this::count).sum();
+        return counts.keySet().stream()
+                .filter(Outcome::fails)
+                .mapToInt(this::count)
+                .sum();
     }
 
     @Override

@@ -48,7 +48,9 @@ enum Vendor {
 
     /** Returns an instant as seconds, which are the same in every session's zone. */
     String seconds(String column) {
-        return isMySqlFamily() ? "UNIX_TIMESTAMP(" + column + ")" : "CAST(EXTRACT(EPOCH FROM " + column + ") AS BIGINT)";
+        return isMySqlFamily()
+                ? "UNIX_TIMESTAMP(" + column + ")"
+                : "CAST(EXTRACT(EPOCH FROM " + column + ") AS BIGINT)";
     }
 
     String text(String expression) {

@@ -49,7 +49,9 @@ record Write(Kind kind, Row where, Row values, String amount) {
     List<Row> reach(Schema schema, List<Row> data) {
         return kind == Kind.INSERT
                 ? List.of()
-                : data.stream().filter(row -> row.matches(where, schema.vendor())).toList();
+                : data.stream()
+                        .filter(row -> row.matches(where, schema.vendor()))
+                        .toList();
     }
 
     /** Returns the version column that it raises, if any. */
@@ -93,7 +95,8 @@ record Write(Kind kind, Row where, Row values, String amount) {
         if (version(schema, reach).isPresent()) {
             assignments.add("version = version + 1");
             if (guarded) {
-                condition += (condition.isEmpty() ? "" : " AND ") + "version = " + reach.get(0).get("version");
+                condition += (condition.isEmpty() ? "" : " AND ") + "version = "
+                        + reach.get(0).get("version");
             }
         }
         return List.of((kind == Kind.DELETE
@@ -112,11 +115,12 @@ record Write(Kind kind, Row where, Row values, String amount) {
         Row row = adds() ? where.with(values).with("n", amount) : where.with(values);
         List<String> assignments = assignments(schema);
         if (adds()) {
-            assignments.add(switch (schema.vendor()) {
-                case H2 -> "n = " + table() + ".n + x.n";
-                case POSTGRESQL -> "n = " + table() + ".n + excluded.n";
-                case MYSQL, MARIADB -> "n = n + VALUES(n)";
-            });
+            assignments.add(
+                    switch (schema.vendor()) {
+                        case H2 -> "n = " + table() + ".n + x.n";
+                        case POSTGRESQL -> "n = " + table() + ".n + excluded.n";
+                        case MYSQL, MARIADB -> "n = n + VALUES(n)";
+                    });
         }
         String update = String.join(", ", assignments);
         String insert = schema.insert(List.of(row));

@@ -56,15 +56,18 @@ final class Writes {
         for (int i = dice.between(1, 3); i > 0; i--) {
             Row row = fresh(table);
             boolean hasOwner = table.address().stream()
-                    .noneMatch(column -> table.refersBy(column) && row.get(column).equals(Row.NULL));
+                    .noneMatch(
+                            column -> table.refersBy(column) && row.get(column).equals(Row.NULL));
             if (hasOwner && !isAutoIncrementZero(row) && (!table.identifies(row) || at(row).isEmpty())) {
-                Row whole = table.columns().stream().anyMatch(column -> column.name().equals("code"))
+                Row whole = table.columns().stream()
+                                        .anyMatch(column -> column.name().equals("code"))
                                 && !row.get("u").equals(Row.NULL)
                         ? row.with("code", String.valueOf(6 - row.number("u").intValue()))
                         : row;
-                rows.addAll(table.identifies(row) || !table.uniques().isEmpty() || !dice.oneIn(3)
-                        ? List.of(whole)
-                        : List.of(whole, whole));
+                rows.addAll(
+                        table.identifies(row) || !table.uniques().isEmpty() || !dice.oneIn(3)
+                                ? List.of(whole)
+                                : List.of(whole, whole));
             }
         }
     }
@@ -92,7 +95,8 @@ final class Writes {
             return List.of(visit(actor, upsert(actor, address, true)));
         }
         String own = actor.name().equals("a") ? "s" : actor.equals(Actor.PLAIN) ? "t" : "";
-        return List.of(visit(actor, 
+        return List.of(visit(
+                actor,
                 own.isEmpty() || dice.oneIn(2) ? add(actor, address) : set(address, found.get(0), table.column(own))));
     }
 
@@ -116,7 +120,9 @@ final class Writes {
     /** Mostly keeps off the rows where any write of this actor would just make a saga park. */
     private Row aim(Actor actor) {
         Row address = anyAddress();
-        for (int tried = 0; tried < 3 && !owners.getOrDefault(address, actor).equals(actor) && !dice.oneIn(4); tried++) {
+        for (int tried = 0;
+                tried < 3 && !owners.getOrDefault(address, actor).equals(actor) && !dice.oneIn(4);
+                tried++) {
             address = anyAddress();
         }
         return address;
@@ -127,7 +133,8 @@ final class Writes {
             return dice.pick(visited);
         }
         Table table = dice.pick(tables);
-        List<Row> rows = data.stream().filter(row -> row.table().equals(table.name())).toList();
+        List<Row> rows =
+                data.stream().filter(row -> row.table().equals(table.name())).toList();
         return schema.address(rows.isEmpty() || dice.oneIn(4) ? fresh(table) : dice.pick(rows));
     }
 
@@ -182,7 +189,8 @@ final class Writes {
 
     private Write fill(Actor actor, Row address) {
         Table table = schema.table(address.table());
-        List<Row> earlier = seen.stream().filter(row -> schema.sameAddress(row, address)).toList();
+        List<Row> earlier =
+                seen.stream().filter(row -> schema.sameAddress(row, address)).toList();
         if (!earlier.isEmpty() && !dice.oneIn(actor.lasts() ? 2 : 4)) {
             return insert(dice.pick(earlier));
         }
@@ -214,15 +222,17 @@ final class Writes {
         return switch (choice) {
             case 5, 6, 7 -> List.of(add(actor, some(row)));
             case 8 -> List.of(upsert(actor, address, dice.oneIn(2)));
-            case 9 ->
-                List.of(dice.oneIn(2) ? set(address, row, table.column("n")) : add(actor, address));
+            case 9 -> List.of(dice.oneIn(2) ? set(address, row, table.column("n")) : add(actor, address));
             case 10, 11, 12 -> List.of(Write.delete(some(row)));
             case 13, 14 ->
                 actor.lasts() && !dice.oneIn(5)
                         ? List.of(Write.delete(address))
                         : List.of(
                                 Write.delete(address),
-                                insert(hasValues && dice.oneIn(3) ? row.with("s", another(row, table.column("s"))) : row));
+                                insert(
+                                        hasValues && dice.oneIn(3)
+                                                ? row.with("s", another(row, table.column("s")))
+                                                : row));
             case 15, 16 -> List.of(move(row));
             case 17 -> List.of(repoint(row));
             case 18, 19 -> List.of(insertChild(actor, row));
@@ -254,7 +264,9 @@ final class Writes {
                 .toList();
         return !earlier.isEmpty() && !dice.oneIn(3)
                 ? dice.pick(earlier)
-                : dice.pick(column.pool().stream().filter(value -> !value.equals(now)).toList());
+                : dice.pick(column.pool().stream()
+                        .filter(value -> !value.equals(now))
+                        .toList());
     }
 
     private Write add(Actor actor, Row where) {
@@ -333,7 +345,9 @@ final class Writes {
     private Write insertNew(Actor actor, Row row) {
         Table table = schema.table(row.table());
         return table.keying() == Keying.GENERATED && !actor.lasts() && dice.oneIn(2)
-                ? Write.insert(row.only(table.written().stream().filter(column -> !column.equals("id")).toList()))
+                ? Write.insert(row.only(table.written().stream()
+                        .filter(column -> !column.equals("id"))
+                        .toList()))
                 : insert(row);
     }
 
@@ -381,8 +395,8 @@ final class Writes {
                 .filter(first::offers)
                 .map(parent -> first.toward(parent, table.name()))
                 .filter(values -> table.references().stream()
-                        .allMatch(each ->
-                                data.stream().anyMatch(parent -> each.joins(values, parent, schema.vendor()))))
+                        .allMatch(
+                                each -> data.stream().anyMatch(parent -> each.joins(values, parent, schema.vendor()))))
                 .toList();
         boolean required = table.address().containsAll(first.columns());
         return choices.isEmpty() || (!required && dice.oneIn(6))

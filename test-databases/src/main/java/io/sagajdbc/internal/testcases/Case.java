@@ -68,7 +68,9 @@ public record Case(String name, String prefix, Set<String> databases, List<Line>
 
     /** Whether the case has one saga, and leaves it open at its end. */
     public boolean hasOneOpenSaga() {
-        return texts("saga").isEmpty() && texts("abort").isEmpty() && texts("end").isEmpty();
+        return texts("saga").isEmpty()
+                && texts("abort").isEmpty()
+                && texts("end").isEmpty();
     }
 
     public List<String> texts(String verb) {

@@ -34,10 +34,10 @@ public final class CaseFiles {
             "option",
             "expect",
             "leaves",
-"holds",
-"saga",
-"abort",
-"end");
+            "holds",
+            "saga",
+            "abort",
+            "end");
     private static final Set<String> DATABASES = Set.of("h2", "pg", "pg18", "mysql", "maria", "my");
     private static final Set<String> OUTCOMES = Set.of("parked", "or-parked", "holds-only", "refusal", "volatile");
 

@@ -45,7 +45,8 @@ public final class Trial {
         this.arena = arena;
         this.script = unspelled.spelledFor(arena.engine());
         this.turns = script.turns();
-        this.beforeAnyAbort = turns.stream().takeWhile(turn -> !turn.is("abort")).toList();
+        this.beforeAnyAbort =
+                turns.stream().takeWhile(turn -> !turn.is("abort")).toList();
         try (Players players = new Players(script, () -> plain(arena.plain()));
                 Connection outsider = bystander(arena.plain())) {
             if (arena.engine() == TestEngine.MYSQL) {
@@ -128,7 +129,8 @@ public final class Trial {
     public void requireValidCase() {
         List<Answer> errors =
                 plainAnswers.stream().filter(answer -> answer.error() != null).toList();
-        if (errors.size() != beforeAnyAbort.stream().filter(turn -> turn.is("fails")).count()) {
+        if (errors.size()
+                != beforeAnyAbort.stream().filter(turn -> turn.is("fails")).count()) {
             skipOnOlderServer();
             throw new AssertionError("BROKEN CASE: the plain driver's errors are " + errors);
         }
