@@ -31,13 +31,19 @@ record Change(
         BORROWED_CASCADE
     }
 
+    boolean writes(String column) {
+        return assigned.contains(column) || summed.contains(column);
+    }
+
     boolean alters(String column) {
         return before == null || after == null || !before.get(column).equals(after.get(column));
     }
 
     /** Whether it gives a row another address. */
     boolean moves() {
-        return before != null && after != null && lineage.table.address().stream().anyMatch(this::alters);
+        return before != null
+                && after != null
+                && lineage.table.address().stream().anyMatch(this::alters);
     }
 
     boolean isAfter(Change other) {

@@ -36,7 +36,9 @@ final class Contention {
         if (ours.lineage() != theirs.lineage()) {
             return isLocal(ours) && isLocal(theirs);
         }
-        boolean upserts = isUpsertedSum(ours) && isUpsertedSum(theirs) && table.references().isEmpty();
+        boolean upserts = isUpsertedSum(ours)
+                && isUpsertedSum(theirs)
+                && table.references().isEmpty();
         return upserts
                 || (isLocal(ours)
                         && isLocal(theirs)
@@ -69,7 +71,7 @@ final class Contention {
         String name = column.name();
         return column.role() != Role.STAMP
                 && (one.assigned().contains(name) || other.assigned().contains(name))
-                && (one.assigned().contains(name) || one.summed().contains(name))
-                && (other.assigned().contains(name) || other.summed().contains(name));
+                && one.writes(name)
+                && other.writes(name);
     }
 }

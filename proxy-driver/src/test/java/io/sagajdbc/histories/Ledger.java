@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,7 @@ final class Ledger {
     private final Schema schema;
     private final List<Lineage> lineages = new ArrayList<>();
     private final Set<Actor> aborted = new HashSet<>();
+    private final Set<Actor> parked = new HashSet<>();
     private int turn;
 
     private record Pair(Lineage lineage, Row row, int distance) {}
@@ -40,14 +42,21 @@ final class Ledger {
     /** Notes a committed write, the rows that it named, and the data that it left. */
     void record(Actor actor, Write write, List<Row> reach, List<Row> data) {
         turn++;
-        List<Lineage> present = lineages.stream().filter(each -> each.now != null).toList();
+        List<Lineage> present =
+                lineages.stream().filter(each -> each.now != null).toList();
         List<Row> inserted = new ArrayList<>(data);
         Map<Lineage, Row> successors = successors(write, reach, present, inserted);
         for (Lineage lineage : present) {
             boolean named = reach.contains(lineage.now);
             Row after = successors.get(lineage);
             if (named || !Objects.equals(after, lineage.now)) {
-                add(actor, write, lineage, after, named, named && write.version(schema, reach).isPresent());
+                add(
+                        actor,
+                        write,
+                        lineage,
+                        after,
+                        named,
+                        named && write.version(schema, reach).isPresent());
             }
         }
         inserted.forEach(row -> add(actor, write, lineageFor(actor, row), row, true, false));
@@ -134,7 +143,8 @@ final class Ledger {
         if (!actor.lasts()
                 && lineage.changes.stream()
                         .anyMatch(each -> each.after() == null
-                                && (change.moves() || (before == null && !each.actor().equals(actor))))) {
+                                && (change.moves()
+                                        || (before == null && !each.actor().equals(actor))))) {
             addSpare(lineage);
         }
     }
@@ -150,7 +160,15 @@ final class Ledger {
             if (image != null && !change.actor().lasts()) {
                 Set<String> all = image.values().keySet();
                 spare.changes.add(new Change(
-                        change.turn(), change.actor(), change.write(), spare, null, image, all, Set.of(), Cause.DIRECT));
+                        change.turn(),
+                        change.actor(),
+                        change.write(),
+                        spare,
+                        null,
+                        image,
+                        all,
+                        Set.of(),
+                        Cause.DIRECT));
             }
         }
         lineages.add(spare);
@@ -158,22 +176,24 @@ final class Ledger {
 
     private boolean refersAsInTwin(Lineage lineage) {
         return lineage.lasting(Set.of()).objections(Objects.requireNonNull(lineage.now)).stream()
-                .noneMatch(column -> lineage.table.refersBy(column.name()) || column.name().equals(Table.PART));
+                .noneMatch(column ->
+                        lineage.table.refersBy(column.name()) || column.name().equals(Table.PART));
     }
 
     /**
      * Checks the data that an abort left, parked or not. Every lasting write must stand, unless a later write of a saga
      * covers it, and no version or key counter may be below one that another still holds.
      */
-    Optional<Fault> afterAbort(Actor saga, List<Row> data) {
+    Optional<Fault> afterAbort(Actor saga, boolean hasParked, List<Row> data) {
         new Limits(schema, changes, saga, aborted).waiveAll();
-        aborted.add(saga);
+        (hasParked ? parked : aborted).add(saga);
+        Predicate<Actor> holders = actor -> !aborted.contains(actor) && !parked.contains(actor);
         List<Prospect> allowed = new ArrayList<>();
         List<Prospect> likely = new ArrayList<>();
         for (Lineage lineage : lineages) {
             Prospect prospect = lineage.prospect(Actor::lasts, actor -> true, EnumSet.allOf(Limit.class));
             for (Column column : lineage.table.columns()) {
-                BigDecimal floor = column.isNumbering() ? lineage.floor(column, actor -> !aborted.contains(actor)) : null;
+                BigDecimal floor = column.isNumbering() ? lineage.floor(column, holders) : null;
                 if (floor != null) {
                     prospect.requireAtLeast(column.name(), floor);
                 }
