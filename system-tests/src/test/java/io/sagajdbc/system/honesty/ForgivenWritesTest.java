@@ -49,17 +49,22 @@ class ForgivenWritesTest extends HonestyTestBase {
     }
 
     private Bank open(TestDatabase database) throws SQLException {
+        createTables(database);
+        return openBank(database, NODE);
+    }
+
+    private static void createTables(TestDatabase database) throws SQLException {
         database.execute(
                 "CREATE TABLE tag (word VARCHAR(9) PRIMARY KEY, note VARCHAR(9))",
                 "INSERT INTO tag VALUES ('new', ''), ('red', '')",
                 "CREATE TABLE till (id INT PRIMARY KEY, next_nr INT)",
                 "INSERT INTO till VALUES (1, 40)",
                 "CREATE TABLE bill (nr INT PRIMARY KEY)");
-        return openBank(database, NODE);
     }
 
     /** The JVM dies once it has undone the last step, and found there what the other writer did. */
     private static void killAfterFirstUndo(TestDatabase database, List<String> steps, String... others) throws Exception {
+        createTables(database);
         List<String> arguments = new ArrayList<>(List.of(database.remoteSagaUrl(NODE), database.remoteUrl()));
         arguments.addAll(List.of(String.join(";", steps), String.join(";", others)));
         try (RunningJvm jvm = Jvm.onTestClassPath(HalfAbort.class).start(arguments.toArray(String[]::new))) {
@@ -77,10 +82,9 @@ class ForgivenWritesTest extends HonestyTestBase {
 
     @OnEngines(value = {H2, POSTGRESQL, MYSQL, MARIADB}, onRequest = MARIADB)
     void aDeletionIsRememberedAcrossACrash(TestDatabase database) throws Exception {
-        Bank bank = open(database);
         killAfterARevokedTag(database);
 
-        Sagas.recover(bank.pool);
+        Sagas.recover(openBank(database, NODE).pool);
 
         awaitStoredState(database, "s", SagaState.COMPENSATED);
         assertThat(database.rows(TAGS)).containsExactly("new");
@@ -88,11 +92,10 @@ class ForgivenWritesTest extends HonestyTestBase {
 
     @OnEngines(POSTGRESQL)
     void aDamagedMemoryParks(TestDatabase database) throws Exception {
-        Bank bank = open(database);
         killAfterARevokedTag(database);
         database.execute("UPDATE saga_log SET content = 'x' WHERE seq < 0");
 
-        Sagas.recover(bank.pool);
+        Sagas.recover(openBank(database, NODE).pool);
 
         awaitStoredState(database, "s", SagaState.PARKED);
         assertThat(Sagas.status("s").orElseThrow().reason().orElseThrow()).contains("checksum");
@@ -101,14 +104,13 @@ class ForgivenWritesTest extends HonestyTestBase {
 
     @OnEngines({POSTGRESQL, MYSQL})
     void aCounterThatWasLeftIsOnTheRecordAfterACrash(TestDatabase database) throws Exception {
-        Bank bank = open(database);
         killAfterFirstUndo(
                 database,
                 List.of("INSERT INTO bill VALUES (40)", "UPDATE till SET next_nr = next_nr + 1"),
                 "UPDATE till SET next_nr = next_nr + 1",
                 "INSERT INTO bill VALUES (41)");
 
-        Sagas.recover(bank.pool);
+        Sagas.recover(openBank(database, NODE).pool);
 
         awaitStoredState(database, "s", SagaState.COMPENSATED);
         assertThat(database.rows("SELECT next_nr, nr FROM till, bill")).containsExactly("42|41");
