@@ -143,7 +143,8 @@ public final class Cascades implements AutoCloseable {
         Wave next = new Wave(table.image, new RowSpool(), effect);
         waves.add(next);
         boolean goesOn = effect.cascadesFrom(table.image.table());
-        Set<RowKey> seen = visited.computeIfAbsent(new Visit(table.image.table().name(), effect), unused -> new HashSet<>());
+        Set<RowKey> seen =
+                visited.computeIfAbsent(new Visit(table.image.table().name(), effect), unused -> new HashSet<>());
         boolean traced = table.needsTracing(effect);
         // Only the database can say whose child a row is, so traced rows are looked up for one parent at a time.
         wave.rows().forEachPage(traced ? 1 : LockingRowReader.PAGE, page -> {

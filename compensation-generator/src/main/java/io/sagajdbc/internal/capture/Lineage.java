@@ -70,7 +70,8 @@ final class Lineage {
 
         /** Whether two foreign keys may act on one of its columns, so that it matters which goes first. */
         boolean isContested() {
-            return links.size() > 1 && links.stream().anyMatch(one -> links.stream().anyMatch(one::contests));
+            return links.size() > 1
+                    && links.stream().anyMatch(one -> links.stream().anyMatch(one::contests));
         }
 
         /**
@@ -100,8 +101,8 @@ final class Lineage {
             for (Link link : order) {
                 ForeignKey key = link.key();
                 int[] reference = image.positions(key.childColumns());
-                boolean hasLetGo =
-                        image.keyless() && !Arrays.deepEquals(Image.pick(row, reference), Image.pick(before, reference));
+                boolean hasLetGo = image.keyless()
+                        && !Arrays.deepEquals(Image.pick(row, reference), Image.pick(before, reference));
                 if (hasLetGo || !link.parent().isBoundBy(key)) {
                     continue;
                 }
@@ -206,9 +207,8 @@ final class Lineage {
         byte[][] before = change.before();
         TableShape shape = change.table();
         Image image = images.get(shape.name());
-        Row row = before == null || image == null
-                ? null
-                : find(shape.name(), image.identify(image.adopt(shape, before)));
+        Row row =
+                before == null || image == null ? null : find(shape.name(), image.identify(image.adopt(shape, before)));
         if (row != null) {
             row.apply(change);
         }

@@ -84,8 +84,11 @@ public final class LockingRowReader {
 
     /** Returns the partitions that hold a row with these values. */
     Set<TableName> place(Image image, byte[][] row) throws SQLException {
-        byte[][] values = Image.pick(row, image.positions(image.table().partitioning().columns()));
-        return dialect.catalog().place(connection, image.table(), List.<byte[][]>of(values)).get(0);
+        byte[][] values =
+                Image.pick(row, image.positions(image.table().partitioning().columns()));
+        return dialect.catalog()
+                .place(connection, image.table(), List.<byte[][]>of(values))
+                .get(0);
     }
 
     /** Visits every row that the transaction sees, and locks none. */

@@ -15,7 +15,7 @@ public interface PlanSteering {
     record Frame(String before, String after) {}
 
     /** Returns the SQL that makes the planner prefer indexes until the transaction ends. The frames rely on it. */
-    String begin();
+    String begin(Collection<Table> tables);
 
     /** Renews the statistics that could mislead the database's own checks of these tables' foreign keys, if it may. */
     void refreshStatistics(Connection connection, Collection<Table> tables) throws SQLException;

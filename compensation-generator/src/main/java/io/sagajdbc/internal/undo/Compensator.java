@@ -120,13 +120,19 @@ public final class Compensator {
         Conflicts conflicts = new Conflicts(dialect.values());
         Map<TableName, UndoTable> tables = new HashMap<>();
         TableName deferring = null;
-        session.expect(changes.rows(), described.stream().map(TableDefinitionCache.Definition::table).toList());
+        session.expect(
+                changes.rows(),
+                described.stream().map(TableDefinitionCache.Definition::table).toList());
         for (TableDefinitionCache.Definition definition : described) {
             Table table = definition.table();
             if (!Policy.isIdGenerator(table, request.rules())) {
                 tables.put(
                         definition.name(),
-                        new UndoTable(dialect, table, new Policy(table, request.rules(), request.resolution()), session.steering()));
+                        new UndoTable(
+                                dialect,
+                                table,
+                                new Policy(table, request.rules(), request.resolution()),
+                                session.steering()));
                 deferring = definition.deferrable() ? definition.name() : deferring;
             }
         }

@@ -1,6 +1,5 @@
 package io.sagajdbc.internal.undo;
 
-
 /** Foresees the computed columns that keys are made of, which an update changes without naming them. */
 final class ComputedKeys {
     private ComputedKeys() {}

@@ -85,9 +85,8 @@ final class Dependencies {
             }
         });
         writes.forEach(child::isTouchedBy, (index, write) -> {
-            int provider = child.takes(index, write)
-                    ? parents.index(HashCounts.hash(PROVIDED, link.ofChild(write.to())))
-                    : -1;
+            int provider =
+                    child.takes(index, write) ? parents.index(HashCounts.hash(PROVIDED, link.ofChild(write.to()))) : -1;
             if (provider >= 0 && provider != index) {
                 graph.add(provider, index);
             }
@@ -116,7 +115,9 @@ final class Dependencies {
 
     private static boolean touches(RowWrite.Signature signature, UndoTable table, List<Integer> columns) {
         return signature.table().equals(table)
-                && (signature.kind() != Kind.UPDATE || !Collections.disjoint(signature.assigned(), columns) || table.isAnyComputed(columns));
+                && (signature.kind() != Kind.UPDATE
+                        || !Collections.disjoint(signature.assigned(), columns)
+                        || table.isAnyComputed(columns));
     }
 
     Spellings spellings() {
@@ -149,7 +150,9 @@ final class Dependencies {
             }
         }
         if (!from.same(write.from(), write.assigned()) && from.same(write.to(), write.assigned())) {
-            write.table().computedKeys().forEach(column -> from.set(column, write.to().get(column)));
+            write.table()
+                    .computedKeys()
+                    .forEach(column -> from.set(column, write.to().get(column)));
         }
         return write.with(from, write.to());
     }

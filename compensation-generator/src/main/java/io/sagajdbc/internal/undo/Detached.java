@@ -29,7 +29,8 @@ final class Detached implements AutoCloseable {
         RowValues from = write.from().copy();
         RowValues to = write.to().copy();
         for (ForeignKeyEdge link : links) {
-            if (link.child().table().equals(write.table()) && !write.from().same(write.to(), link.child().columns())) {
+            if (link.child().table().equals(write.table())
+                    && !write.from().same(write.to(), link.child().columns())) {
                 loosen(from, link, write.kind() == Kind.DELETE);
                 loosen(to, link, write.kind() == Kind.INSERT);
             }
@@ -68,7 +69,8 @@ final class Detached implements AutoCloseable {
     private static void move(Writes phase, RowWrite write, RowValues from, RowValues to) throws SQLException {
         UndoTable table = write.table();
         List<Integer> assigned = new ArrayList<>(table.structural);
-        assigned.removeIf(column -> from.same(to, column) || table.column(column).computed());
+        assigned.removeIf(
+                column -> from.same(to, column) || table.column(column).computed());
         if (!assigned.isEmpty()) {
             table.autoUpdated.stream().filter(write.assigned()::contains).forEach(assigned::add);
             phase.add(RowWrite.update(table, write.change(), new Found(from, null), to, assigned, false));

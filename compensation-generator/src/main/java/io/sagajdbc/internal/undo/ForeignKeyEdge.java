@@ -20,7 +20,10 @@ record ForeignKeyEdge(ForeignKey key, long seed, KeyEnd child, KeyEnd parent) {
                 for (UndoTable child : tables) {
                     if (child.overlaps(key.child())) {
                         links.add(new ForeignKeyEdge(
-                                key, seed, KeyEnd.child(key, child, placements), KeyEnd.parent(key, parent, placements)));
+                                key,
+                                seed,
+                                KeyEnd.child(key, child, placements),
+                                KeyEnd.parent(key, parent, placements)));
                     }
                 }
             }

@@ -28,7 +28,7 @@ final class LargeUndo {
         if (steering == null || rows <= SMALL_STEP) {
             return null;
         }
-        session.execute(steering.begin());
+        session.execute(steering.begin(tables));
         return new LargeUndo(steering, session.connection, tables);
     }
 

@@ -111,7 +111,10 @@ final class Referrers {
         }
         session.refreshStatistics();
         ParameterizedSql query = session.sql("SELECT " + String.join(", ", forms))
-                .add(end.isConfined() || session.steering() != null ? childrenOfRows(parents, key, end) : childrenOfValues(parents, key, end));
+                .add(
+                        end.isConfined() || session.steering() != null
+                                ? childrenOfRows(parents, key, end)
+                                : childrenOfValues(parents, key, end));
         // Counted here, as the database would group references that are equal by collation.
         HashCounts seen = new HashCounts();
         Map<Integer, Parent> found = new LinkedHashMap<>();
@@ -142,7 +145,9 @@ final class Referrers {
         return session.sql(" FROM " + table.sql() + " p JOIN " + children(key) + " c ON " + joined(session.dialect, key)
                         + " WHERE ")
                 .isAmong(
-                        end.columns().stream().map(column -> "p." + table.sql(column)).toList(),
+                        end.columns().stream()
+                                .map(column -> "p." + table.sql(column))
+                                .toList(),
                         table,
                         end.columns(),
                         parents.stream().map(parent -> parent.write().from()).toList());
@@ -150,7 +155,8 @@ final class Referrers {
 
     /** As {@link #childrenOfValues}, for the parents' very rows. Other partitions may hold the same values. */
     private ParameterizedSql childrenOfRows(List<Parent> parents, ForeignKey key, KeyEnd end) {
-        ParameterizedSql rows = session.sql(" FROM (SELECT * FROM " + end.table().sql() + " WHERE ");
+        ParameterizedSql rows =
+                session.sql(" FROM (SELECT * FROM " + end.table().sql() + " WHERE ");
         String joined = joined(session.dialect, key);
         // The database searches the children once for each row that gives up its value. Other rows must cost less.
         boolean searchedAnyway = parents.stream().noneMatch(parent -> isUnforeseeable(key, end, parent.write()));
@@ -158,7 +164,10 @@ final class Referrers {
         return new WriteSql(session.dialect)
                 .where(rows, parents.stream().map(Parent::write).toList())
                 .add(") p")
-                .add(steering == null ? " JOIN " + children(key) + " c ON " + joined : steering.joinEach(children(key), joined));
+                .add(
+                        steering == null
+                                ? " JOIN " + children(key) + " c ON " + joined
+                                : steering.joinEach(children(key), joined));
     }
 
     private String children(ForeignKey key) {
@@ -174,7 +183,8 @@ final class Referrers {
         for (Parent parent : parents) {
             RowWrite write = parent.write();
             if (isUnforeseeable(key, end, write)) {
-                if (!allHarmless && !tryOut(List.of(parent), key, end).orElse(!reaches(key, end, parent.index(), write))) {
+                if (!allHarmless
+                        && !tryOut(List.of(parent), key, end).orElse(!reaches(key, end, parent.index(), write))) {
                     cancel(parent, key);
                 }
                 continue;
@@ -197,7 +207,8 @@ final class Referrers {
         WriteSql writeSql = new WriteSql(session.dialect);
         List<Boolean> harmless = new ArrayList<>();
         session.attempt(true, () -> {
-            session.write(parents.stream().map(parent -> writeSql.one(parent.write())).toList());
+            session.write(
+                    parents.stream().map(parent -> writeSql.one(parent.write())).toList());
             harmless.add(fingerprint(parents, key, end) == before);
             return false;
         });
@@ -242,8 +253,7 @@ final class Referrers {
         UndoTable table = parent.write().table();
         boolean kept = parent.write().kind() == Kind.DELETE
                 ? table.policy.onRowConflict() == Rule.KEEP
-                : causes(parent.write(), key).stream()
-                        .allMatch(column -> table.policy.onConflict(column) == Rule.KEEP);
+                : causes(parent.write(), key).stream().allMatch(column -> table.policy.onConflict(column) == Rule.KEEP);
         if (!step.postpone(parent.write()) && !kept) {
             step.conflicts.ofRow(
                     step.change(parent.write().change()),

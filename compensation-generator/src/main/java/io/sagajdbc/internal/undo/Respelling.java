@@ -46,8 +46,8 @@ record Respelling(ForeignKey key, @Nullable UndoTable child) {
                 && child.referencedBy().stream()
                         .allMatch(next -> Collections.disjoint(next.parentColumns(), key.childColumns())
                                 && child.columns().stream()
-                                        .noneMatch(column ->
-                                                column.computed() && next.parentColumns().contains(column.name())));
+                                        .noneMatch(column -> column.computed()
+                                                && next.parentColumns().contains(column.name())));
         return child != null && restorable
                 ? new Respelling(key, new UndoTable(session.dialect, child, table.policy))
                 : null;
@@ -62,7 +62,9 @@ record Respelling(ForeignKey key, @Nullable UndoTable child) {
                     session.sql("SELECT " + String.join(", ", table.forms("", table.structural)) + " FROM "
                                     + table.sql() + " WHERE ")
                             .isAmong(
-                                    key.childColumns().stream().map(session.dialect::quote).toList(),
+                                    key.childColumns().stream()
+                                            .map(session.dialect::quote)
+                                            .toList(),
                                     parent.table(),
                                     parent.table().positions(key.parentColumns()),
                                     List.of(parent.from()))
@@ -82,13 +84,18 @@ record Respelling(ForeignKey key, @Nullable UndoTable child) {
         for (RowValues row : children) {
             RowValues carried = row.copy();
             for (int i = 0; i < columns.size(); i++) {
-                carried.set(columns.get(i), parent.to().get(parent.table().position(key.parentColumns().get(i))));
+                carried.set(
+                        columns.get(i),
+                        parent.to()
+                                .get(parent.table().position(key.parentColumns().get(i))));
             }
             if (carried.same(row, columns)) {
                 continue;
             }
             Optional<Found> found = table.key.isEmpty()
-                    ? new CurrentRowReader(session).byContent(table, table.stored, List.of(carried), table.structural).get(0)
+                    ? new CurrentRowReader(session)
+                            .byContent(table, table.stored, List.of(carried), table.structural)
+                            .get(0)
                     : Optional.of(new Found(carried, null));
             if (found.isEmpty()) {
                 return false;

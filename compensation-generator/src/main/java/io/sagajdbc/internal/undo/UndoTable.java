@@ -65,8 +65,9 @@ final class UndoTable {
         table.references().forEach(reference -> keyed.addAll(reference.childColumns()));
         table.referencedBy().forEach(reference -> keyed.addAll(reference.parentColumns()));
         Partitioning partitioning = table.partitioning();
-        boolean placeMatters = table.references().stream().anyMatch(reference -> partitioning.confines(reference.child()))
-                || table.referencedBy().stream().anyMatch(partitioning::takesMoveForDelete);
+        boolean placeMatters =
+                table.references().stream().anyMatch(reference -> partitioning.confines(reference.child()))
+                        || table.referencedBy().stream().anyMatch(partitioning::takesMoveForDelete);
         this.placing = placeMatters ? positions(partitioning.columns()) : List.of();
         placing.forEach(column -> keyed.add(shapes.get(column).name()));
         this.structural = where(column -> keyed.contains(column.name()) || (key.isEmpty() && !column.computed()));

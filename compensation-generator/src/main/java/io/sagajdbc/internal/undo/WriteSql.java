@@ -48,7 +48,8 @@ final class WriteSql {
         UndoTable table = writes.get(0).table();
         List<Integer> assigned = writes.get(0).assigned();
         PlanSteering.Frame frame = steering.updating(
-                table.table, assigned.stream().map(column -> table.shape(column).name()).toList());
+                table.table,
+                assigned.stream().map(column -> table.shape(column).name()).toList());
         ParameterizedSql sql = sql(frame.before());
         for (int i = 0; i < writes.size(); i++) {
             RowWrite write = writes.get(i);

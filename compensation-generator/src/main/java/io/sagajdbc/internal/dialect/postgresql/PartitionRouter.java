@@ -58,7 +58,8 @@ final class PartitionRouter {
         List<ColumnShape> columns = table.columns().stream()
                 .map(Column::shape)
                 .filter(column -> table.partitioning().columns().contains(column.name()))
-                .sorted(Comparator.comparing(column -> table.partitioning().columns().indexOf(column.name())))
+                .sorted(Comparator.comparing(
+                        column -> table.partitioning().columns().indexOf(column.name())))
                 .toList();
         String sql = "SELECT " + choice + " END FROM " + source(columns, rows.size()) + " ORDER BY saga_place";
         List<Set<TableName>> places = new ArrayList<>();
@@ -85,10 +86,12 @@ final class PartitionRouter {
                 declared.append(", ").append(column[1]);
             }
         }
-        String placeholders =
-                columns.stream().map(column -> ", " + values.placeholder(column)).collect(Collectors.joining());
-        String names =
-                columns.stream().map(column -> ", " + Quoting.name(column.name())).collect(Collectors.joining());
+        String placeholders = columns.stream()
+                .map(column -> ", " + values.placeholder(column))
+                .collect(Collectors.joining());
+        String names = columns.stream()
+                .map(column -> ", " + Quoting.name(column.name()))
+                .collect(Collectors.joining());
         String tuples = IntStream.range(0, rows)
                 .mapToObj(row -> "(" + row + placeholders + ")")
                 .collect(Collectors.joining(", "));

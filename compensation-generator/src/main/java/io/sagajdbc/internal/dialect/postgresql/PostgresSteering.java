@@ -34,8 +34,12 @@ final class PostgresSteering implements PlanSteering {
      * that the session has cached, those that check foreign keys too, may be from when the tables were small.
      */
     @Override
-    public String begin() {
-        return "SET LOCAL enable_seqscan = off; SET LOCAL enable_sort = off; SET LOCAL jit = off;"
+    public String begin(Collection<Table> tables) {
+        // A table that is scanned is tested against a long list, which only a plan made for its values can hash.
+        boolean scans = !tables.stream().allMatch(this::serves);
+        return "SELECT set_config(name, 'off', true) FROM pg_settings"
+                + " WHERE name IN ('enable_seqscan', 'enable_sort', 'enable_incremental_sort', 'jit');"
+                + (scans ? " SET LOCAL plan_cache_mode = force_custom_plan;" : "")
                 + " SET LOCAL max_parallel_workers_per_gather = 0; DISCARD PLANS";
     }
 
@@ -60,7 +64,8 @@ final class PostgresSteering implements PlanSteering {
     public boolean serves(Table table) {
         return !table.key().isEmpty()
                 && table.columns().stream()
-                        .noneMatch(column -> table.key().contains(column.name()) && column.type().contains("["));
+                        .noneMatch(column -> table.key().contains(column.name())
+                                && column.type().contains("["));
     }
 
     @Override
@@ -77,7 +82,8 @@ final class PostgresSteering implements PlanSteering {
     public Frame updating(Table table, List<String> columns) {
         StringJoiner assignments = new StringJoiner(", ", "UPDATE " + ownRows(table) + " u SET ", " FROM ");
         for (int i = 0; i < columns.size(); i++) {
-            assignments.add(Quoting.name(columns.get(i)) + " = s.column" + (table.key().size() + i + 1));
+            assignments.add(
+                    Quoting.name(columns.get(i)) + " = s.column" + (table.key().size() + i + 1));
         }
         return lookup(
                 assignments + "(SELECT k.*, f.*",
@@ -112,8 +118,8 @@ final class PostgresSteering implements PlanSteering {
         }
         return new Frame(
                 start + " FROM (VALUES ",
-                ") k, LATERAL (SELECT " + columns + " FROM " + ownRows(table) + " t WHERE " + condition
-                        + " ORDER BY " + order + end);
+                ") k, LATERAL (SELECT " + columns + " FROM " + ownRows(table) + " t WHERE " + condition + " ORDER BY "
+                        + order + end);
     }
 
     private static String ownRows(Table table) {

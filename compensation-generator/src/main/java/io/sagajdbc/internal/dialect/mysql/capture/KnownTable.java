@@ -75,7 +75,11 @@ final class KnownTable {
 
     /** Returns an image of no more than the key and the columns that the effect can change. */
     Image imageFor(Effect effect) {
-        if (effect.deletes() || image.keyless() || mayHaveTriggers() || effect.cascadesFrom(table()) || computesReference()) {
+        if (effect.deletes()
+                || image.keyless()
+                || mayHaveTriggers()
+                || effect.cascadesFrom(table())
+                || computesReference()) {
             return image;
         }
         if (narrowed.size() > MAX_NARROWED) {
