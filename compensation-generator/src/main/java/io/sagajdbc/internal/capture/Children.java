@@ -257,6 +257,12 @@ final class Children implements AutoCloseable {
         if (lookalikes != null) {
             before.forEach(row -> reportKeyless(row, true, remaining, sink));
         }
+        // A statement may change a row that it has itself made like a locked one.
+        for (Deque<RowChange> rest : ownKeyless.values()) {
+            for (RowChange own : rest) {
+                sink.accept(own);
+            }
+        }
     }
 
     private void reportKeyless(byte[][] row, boolean contested, Set<RowKey> remaining, ChangeSink sink)

@@ -32,6 +32,6 @@ public interface PlanSteering {
     /** Frames an update of locked rows. In each row of the list, the new values of the columns follow the key's. */
     Frame updating(Table table, List<String> columns);
 
-    /** Returns a join that looks up, for each row before it, the rows {@code c} of a table that pass a condition. */
-    String joinEach(String table, String condition);
+    /** Returns a join that looks up, for each row before it, some columns of the rows {@code c} that pass a condition. */
+    String joinEach(String table, List<String> columns, String condition);
 }

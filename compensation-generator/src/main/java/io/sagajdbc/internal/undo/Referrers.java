@@ -167,7 +167,7 @@ final class Referrers {
                 .add(
                         steering == null
                                 ? " JOIN " + children(key) + " c ON " + joined
-                                : steering.joinEach(children(key), joined));
+                                : steering.joinEach(children(key), key.childColumns(), joined));
     }
 
     private String children(ForeignKey key) {
@@ -183,8 +183,7 @@ final class Referrers {
         for (Parent parent : parents) {
             RowWrite write = parent.write();
             if (isUnforeseeable(key, end, write)) {
-                if (!allHarmless
-                        && !tryOut(List.of(parent), key, end).orElse(!reaches(key, end, parent.index(), write))) {
+                if (!allHarmless && !tryOut(List.of(parent), key, end).orElse(looksHarmless(parent, key, end))) {
                     cancel(parent, key);
                 }
                 continue;
@@ -196,6 +195,13 @@ final class Referrers {
                 spellings.add(parent.index(), respelling);
             }
         }
+    }
+
+    /** Judges a write that cannot be tried out: neither it nor the step is known to change the referenced value. */
+    private boolean looksHarmless(Parent parent, ForeignKey key, KeyEnd end) throws SQLException {
+        Change change = step.change(parent.write().change());
+        return !reaches(key, end, parent.index(), parent.write())
+                && change.before().same(change.after(), end.columns());
     }
 
     /**

@@ -12,6 +12,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -23,8 +24,9 @@ final class PostgresSteering implements PlanSteering {
     /** Tables with several indexes that are believed to have fewer rows than pages, and that this user may analyse. */
     private static final String STALE = """
             SELECT DISTINCT CAST(CAST(c.oid AS regclass) AS text)
-            FROM to_regclass(?) t, pg_class c
-            WHERE c.oid = ANY (CAST(t AS oid) || ARRAY(SELECT CAST(relid AS oid) FROM pg_partition_tree(t)))
+            FROM pg_namespace n JOIN pg_class t ON t.relnamespace = n.oid, pg_class c
+            WHERE n.nspname = ? AND t.relname = ? AND has_schema_privilege(c.relnamespace, 'USAGE')
+              AND c.oid = ANY (t.oid || ARRAY(SELECT CAST(relid AS oid) FROM pg_partition_tree(t.oid)))
               AND c.relkind = 'r' AND pg_has_role(c.relowner, 'USAGE')
               AND (SELECT count(*) FROM pg_index WHERE indrelid = c.oid) > 1
               AND greatest(c.reltuples, 2) < pg_relation_size(c.oid) / CAST(current_setting('block_size') AS integer)""";
@@ -53,7 +55,7 @@ final class PostgresSteering implements PlanSteering {
                     .forEach(key -> Collections.addAll(searched, key.parent(), key.child()));
         }
         for (TableName table : searched) {
-            for (String[] stale : Queries.rows(connection, STALE, Quoting.name(table))) {
+            for (String[] stale : Queries.rows(connection, STALE, table.schema(), table.name())) {
                 Queries.execute(connection, "ANALYZE (SKIP_LOCKED) " + stale[0]);
             }
         }
@@ -94,8 +96,9 @@ final class PostgresSteering implements PlanSteering {
 
     /** The offset keeps the planner from turning it into a join that reads all of the table. */
     @Override
-    public String joinEach(String table, String condition) {
-        return ", LATERAL (SELECT * FROM " + table + " c WHERE " + condition + " OFFSET 0) c";
+    public String joinEach(String table, List<String> columns, String condition) {
+        String list = columns.stream().map(Quoting::name).collect(Collectors.joining(", "));
+        return ", LATERAL (SELECT " + list + " FROM " + table + " c WHERE " + condition + " OFFSET 0) c";
     }
 
     /**
