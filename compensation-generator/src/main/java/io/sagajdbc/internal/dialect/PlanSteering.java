@@ -15,7 +15,7 @@ public interface PlanSteering {
     record Frame(String before, String after) {}
 
     /** Returns the SQL that makes the planner prefer indexes until the transaction ends. The frames rely on it. */
-    String begin();
+    String begin(Collection<Table> tables);
 
     /** Renews the statistics that could mislead the database's own checks of these tables' foreign keys, if it may. */
     void refreshStatistics(Connection connection, Collection<Table> tables) throws SQLException;
@@ -32,6 +32,6 @@ public interface PlanSteering {
     /** Frames an update of locked rows. In each row of the list, the new values of the columns follow the key's. */
     Frame updating(Table table, List<String> columns);
 
-    /** Returns a join that looks up, for each row before it, the rows {@code c} of a table that pass a condition. */
-    String joinEach(String table, String condition);
+    /** Returns a join that looks up, for each row before it, some columns of the rows {@code c} that pass a condition. */
+    String joinEach(String table, List<String> columns, String condition);
 }

@@ -12,6 +12,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -23,8 +24,9 @@ final class PostgresSteering implements PlanSteering {
     /** Tables with several indexes that are believed to have fewer rows than pages, and that this user may analyse. */
     private static final String STALE = """
             SELECT DISTINCT CAST(CAST(c.oid AS regclass) AS text)
-            FROM to_regclass(?) t, pg_class c
-            WHERE c.oid = ANY (CAST(t AS oid) || ARRAY(SELECT CAST(relid AS oid) FROM pg_partition_tree(t)))
+            FROM pg_namespace n JOIN pg_class t ON t.relnamespace = n.oid, pg_class c
+            WHERE n.nspname = ? AND t.relname = ? AND has_schema_privilege(c.relnamespace, 'USAGE')
+              AND c.oid = ANY (t.oid || ARRAY(SELECT CAST(relid AS oid) FROM pg_partition_tree(t.oid)))
               AND c.relkind = 'r' AND pg_has_role(c.relowner, 'USAGE')
               AND (SELECT count(*) FROM pg_index WHERE indrelid = c.oid) > 1
               AND greatest(c.reltuples, 2) < pg_relation_size(c.oid) / CAST(current_setting('block_size') AS integer)""";
@@ -34,8 +36,12 @@ final class PostgresSteering implements PlanSteering {
      * that the session has cached, those that check foreign keys too, may be from when the tables were small.
      */
     @Override
-    public String begin() {
-        return "SET LOCAL enable_seqscan = off; SET LOCAL enable_sort = off; SET LOCAL jit = off;"
+    public String begin(Collection<Table> tables) {
+        // A table that is scanned is tested against a long list, which only a plan made for its values can hash.
+        boolean scans = !tables.stream().allMatch(this::serves);
+        return "SELECT set_config(name, 'off', true) FROM pg_settings"
+                + " WHERE name IN ('enable_seqscan', 'enable_sort', 'enable_incremental_sort', 'jit');"
+                + (scans ? " SET LOCAL plan_cache_mode = force_custom_plan;" : "")
                 + " SET LOCAL max_parallel_workers_per_gather = 0; DISCARD PLANS";
     }
 
@@ -49,7 +55,7 @@ final class PostgresSteering implements PlanSteering {
                     .forEach(key -> Collections.addAll(searched, key.parent(), key.child()));
         }
         for (TableName table : searched) {
-            for (String[] stale : Queries.rows(connection, STALE, Quoting.name(table))) {
+            for (String[] stale : Queries.rows(connection, STALE, table.schema(), table.name())) {
                 Queries.execute(connection, "ANALYZE (SKIP_LOCKED) " + stale[0]);
             }
         }
@@ -60,7 +66,8 @@ final class PostgresSteering implements PlanSteering {
     public boolean serves(Table table) {
         return !table.key().isEmpty()
                 && table.columns().stream()
-                        .noneMatch(column -> table.key().contains(column.name()) && column.type().contains("["));
+                        .noneMatch(column -> table.key().contains(column.name())
+                                && column.type().contains("["));
     }
 
     @Override
@@ -77,7 +84,8 @@ final class PostgresSteering implements PlanSteering {
     public Frame updating(Table table, List<String> columns) {
         StringJoiner assignments = new StringJoiner(", ", "UPDATE " + ownRows(table) + " u SET ", " FROM ");
         for (int i = 0; i < columns.size(); i++) {
-            assignments.add(Quoting.name(columns.get(i)) + " = s.column" + (table.key().size() + i + 1));
+            assignments.add(
+                    Quoting.name(columns.get(i)) + " = s.column" + (table.key().size() + i + 1));
         }
         return lookup(
                 assignments + "(SELECT k.*, f.*",
@@ -88,8 +96,9 @@ final class PostgresSteering implements PlanSteering {
 
     /** The offset keeps the planner from turning it into a join that reads all of the table. */
     @Override
-    public String joinEach(String table, String condition) {
-        return ", LATERAL (SELECT * FROM " + table + " c WHERE " + condition + " OFFSET 0) c";
+    public String joinEach(String table, List<String> columns, String condition) {
+        String list = columns.stream().map(Quoting::name).collect(Collectors.joining(", "));
+        return ", LATERAL (SELECT " + list + " FROM " + table + " c WHERE " + condition + " OFFSET 0) c";
     }
 
     /**
@@ -112,8 +121,8 @@ final class PostgresSteering implements PlanSteering {
         }
         return new Frame(
                 start + " FROM (VALUES ",
-                ") k, LATERAL (SELECT " + columns + " FROM " + ownRows(table) + " t WHERE " + condition
-                        + " ORDER BY " + order + end);
+                ") k, LATERAL (SELECT " + columns + " FROM " + ownRows(table) + " t WHERE " + condition + " ORDER BY "
+                        + order + end);
     }
 
     private static String ownRows(Table table) {
