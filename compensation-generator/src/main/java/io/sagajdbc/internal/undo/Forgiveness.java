@@ -27,6 +27,9 @@ final class Forgiveness {
     /** By row: the facts that every step which changed it must hear. */
     final Map<Long, Set<Long>> announced = new HashMap<>();
 
+    /** Whether one of those is a {@link Fact#SUM}. */
+    boolean sharesSums;
+
     private final Memory known;
     private final long step;
     private final HashCounts retaken = new HashCounts();
@@ -104,6 +107,7 @@ final class Forgiveness {
     void announce(Fact fact, Change change, int column) {
         long hash = fact.of(change.rowAfter(), change.columnName(column));
         learnt.add(hash);
+        sharesSums |= fact == Fact.SUM;
         announced.computeIfAbsent(change.rowAfter(), row -> new HashSet<>()).add(hash);
     }
 

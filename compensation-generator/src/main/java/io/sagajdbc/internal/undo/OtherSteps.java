@@ -5,10 +5,13 @@ import java.sql.SQLException;
 
 /** The committed steps, in the same database, that may yet be undone and that do not share this step's memory. */
 public interface OtherSteps {
-    OtherSteps NONE = visitor -> {};
+    OtherSteps NONE = (limit, visitor) -> true;
 
-    /** Visits each. It is called only when another writer's change is about to be passed over. */
-    void forEach(Visitor visitor) throws SQLException;
+    /**
+     * Visits each, or returns false if they belong to more sagas than the limit. It is called only when another writer's
+     * change is about to be passed over.
+     */
+    boolean forEach(int limit, Visitor visitor) throws SQLException;
 
     /** Whether it is better to report a conflict than to go first, since the other step may soon be undone. */
     default boolean mayGoFirst() {

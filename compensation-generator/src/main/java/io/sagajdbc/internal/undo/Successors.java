@@ -17,6 +17,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+
 
 /**
  * Finds out whether a write that was passed over came from a step that may itself be undone. That step recorded our
@@ -27,6 +29,9 @@ import java.util.TreeMap;
 final class Successors {
     /** In place of a column, for a row that was deleted. */
     private static final int ROW = -1;
+
+    /** On a busy row most aborts meet a later stamp, and each would otherwise read every open saga. */
+    private static final int MOST_SAGAS_FOR_STAMPS = 500;
 
     private final UndoSession session;
     private final UndoStep step;
@@ -68,7 +73,12 @@ final class Successors {
         if (forgiveness.overwritten.isEmpty() && forgiveness.deleted.isEmpty() && forgiveness.announced.isEmpty()) {
             return;
         }
-        session.outsideContext(() -> others.forEach(this::search));
+        int limit = mayRestoreWrongData() ? Integer.MAX_VALUE : MOST_SAGAS_FOR_STAMPS;
+        session.outsideContext(() -> {
+            if (!others.forEach(limit, this::search) && !forgiveness.overwritten.isEmpty()) {
+                forgiveness.learnt.remark("too many sagas were open to tell them of this one's last-changed stamps");
+            }
+        });
         confirmDeletions();
         forEachForgiven(this::settle);
         if (step.conflicts.isEmpty() && !news.isEmpty()) {
@@ -78,6 +88,14 @@ final class Successors {
                 }
             });
         }
+    }
+
+    /** Untold, a step that only shares a stamp puts back our time, and one that shares a counter of keys parks. */
+    private boolean mayRestoreWrongData() throws SQLException {
+        AtomicBoolean any = new AtomicBoolean(forgiveness.sharesSums);
+        forEachForgiven((change, column) ->
+                any.compareAndSet(false, column == ROW || !change.table().policy.isStamp(column)));
+        return any.get();
     }
 
     private void forEachForgiven(Visitor visitor) throws SQLException {
@@ -181,10 +199,17 @@ final class Successors {
         session.enter(changes.get(0).number());
         Mapping mapping = changes.get(0).mapping();
         List<RowValues> images = changes.stream().map(Change::after).toList();
-        if (new CurrentRowReader(session)
-                .byKey(mapping.table, mapping.key, images, List.of()).stream().anyMatch(Optional::isPresent)) {
-            throw new SQLTransactionRollbackException(
-                    "A row of " + mapping.table + " came back while its insert was being undone", "40001");
+        List<Optional<Found>> found = new CurrentRowReader(session).byKey(mapping.table, mapping.key, images, List.of());
+        for (int i = 0; i < changes.size(); i++) {
+            if (found.get(i).isEmpty()) {
+                continue;
+            } else if (found.get(i).get().row().same(images.get(i), mapping.key)) {
+                throw new SQLTransactionRollbackException(
+                        "A row of " + mapping.table + " came back while its insert was being undone", "40001");
+            } else if (mapping.table.policy.onRowConflict() == Rule.PARK) {
+                step.conflicts.ofRow(changes.get(i), "someone else has deleted the row, and the step's undo would put"
+                        + " back one whose key differs only in spelling");
+            }
         }
     }
 

@@ -38,8 +38,11 @@ final class OpenSteps implements OtherSteps {
     }
 
     @Override
-    public void forEach(Visitor visitor) throws SQLException {
-        List<String> runs = journal.queries().runsWithOpenSteps(entry.createdAt());
+    public boolean forEach(int limit, Visitor visitor) throws SQLException {
+        List<String> runs = journal.queries().runsWithOpenSteps(entry.createdAt(), limit + 1L);
+        if (runs.size() > limit) {
+            return false;
+        }
         for (int start = 0; start < runs.size(); start += SAGAS_AT_ONCE) {
             List<String> some = runs.subList(start, Math.min(runs.size(), start + SAGAS_AT_ONCE));
             for (Map.Entry<String, LoggedEntry> step : journal.entries().standingSteps(some)) {
@@ -48,6 +51,7 @@ final class OpenSteps implements OtherSteps {
                 }
             }
         }
+        return true;
     }
 
     private void visit(Visitor visitor, String itsRun, LoggedEntry step) throws SQLException {

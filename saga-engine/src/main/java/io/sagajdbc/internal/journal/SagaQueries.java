@@ -99,13 +99,13 @@ public final class SagaQueries {
     }
 
     /** The unfinished sagas, and those from other databases, whose state is not known here, that wrote since a time. */
-    public List<String> runsWithOpenSteps(long since) throws SQLException {
+    public List<String> runsWithOpenSteps(long since, long limit) throws SQLException {
         return journal.query(
                 JournalSql.of("SELECT s.run FROM {state} s WHERE ")
                         .append(SagaFilter.of(SagaFilter.OPEN).condition())
                         .append(
-                                " UNION SELECT g.run FROM {guest} g WHERE EXISTS"
-                                        + " (SELECT 1 FROM {log} l WHERE l.run = g.run AND l.created_at >= ?)",
+                                " UNION ALL SELECT g.run FROM {guest} g WHERE EXISTS"
+                                        + " (SELECT 1 FROM {log} l WHERE l.run = g.run AND l.created_at >= ?) LIMIT " + Math.min(limit, Integer.MAX_VALUE),
                                 since),
                 row -> row.getString(1));
     }
