@@ -13,7 +13,7 @@ import java.util.Optional;
 /** A server's programs and a freshly initialised data directory to copy, kept between runs. */
 record Installation(Path home, Path template) {
     /** Raise this when a recipe changes what it unpacks or initialises. */
-    private static final int LAYOUT = 2;
+    private static final int LAYOUT = 3;
 
     private interface Programs {
         void putInto(Path home) throws IOException;
@@ -26,6 +26,7 @@ record Installation(Path home, Path template) {
             int edition = Objects.hash(programs, Files.getLastModifiedTime(programs));
             return of(kind, kind.id() + "-" + Integer.toHexString(edition), home -> {
                 Files.createSymbolicLink(home.resolve("bin"), programs);
+                Files.createSymbolicLink(home.resolve("share"), programs.resolveSibling("share"));
             });
         }
         if (!System.getProperty("os.name").equals("Linux")

@@ -18,8 +18,8 @@ final class MariaDbRecipe extends InnoDbRecipe {
             root = versions.findFirst().orElseThrow().resolve("linux");
         }
         Shell.copyTree(root.resolve("share"), home.resolve("share"));
-        Files.copy(root.resolve("bin/mariadbd"), home.resolve("mariadbd"));
-        Shell.run("chmod", "a+x", home + "/mariadbd");
+        Files.copy(root.resolve("bin/mariadbd"), Files.createDirectory(home.resolve("bin")).resolve("mariadbd"));
+        Shell.run("chmod", "a+x", home + "/bin/mariadbd");
     }
 
     @Override
@@ -35,7 +35,7 @@ final class MariaDbRecipe extends InnoDbRecipe {
 
     @Override
     List<String> program(Path home) {
-        return List.of(home + "/mariadbd", "--no-defaults", "--skip-ssl");
+        return List.of(home + "/bin/mariadbd", "--no-defaults", "--skip-ssl");
     }
 
     @Override
