@@ -27,6 +27,9 @@ final class Track implements AutoCloseable {
             INSERT INTO parent VALUES (1, 0), (2, 0);
             INSERT INTO child VALUES (1, 1, 10), (2, 2, 20)""";
 
+    /** MariaDB's serialization failure, which has no SQLState of its own. */
+    private static final int CHANGED_SINCE_SNAPSHOT = 1020;
+
     /** What the write answered, and the rows once both transactions had ended. */
     record Result(String answer, List<String> rows) {}
 
@@ -103,7 +106,7 @@ final class Track implements AutoCloseable {
             }
             return count + " rows";
         } catch (SQLException failure) {
-            return "error " + failure.getSQLState();
+            return "error " + (failure.getErrorCode() == CHANGED_SINCE_SNAPSHOT ? "40001" : failure.getSQLState());
         } finally {
             writer.rollback();
         }

@@ -1,7 +1,9 @@
 package io.sagajdbc.internal.capture;
 
 import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.sql.SQLWarning;
+import java.sql.Statement;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +26,27 @@ public record Answer(
      * A vendor result, positioned before its first row and readable after a commit.
      *
      * @param visibleColumns how many leading columns the application sees; the rest are images
+     * @param again where the driver makes generated keys anew each time that they are asked for, the way to do so
      */
-    public record Rows(ResultSet result, int visibleColumns) {}
+    public record Rows(
+            ResultSet result, int visibleColumns, @Nullable Source again) {
+        public Rows(ResultSet result, int visibleColumns) {
+            this(result, visibleColumns, null);
+        }
+
+        /** Returns all columns of the source's result, which it can give again. */
+        public static Rows from(Source source) throws SQLException {
+            return new Rows(source.get(), Integer.MAX_VALUE, source);
+        }
+    }
+
+    /** Gives a result. */
+    public interface Source {
+        ResultSet get() throws SQLException;
+    }
+
+    /** Returns the keys that a statement has generated, as an answer that owns the resources. */
+    public static Answer keysOf(Statement statement, List<? extends AutoCloseable> resources) throws SQLException {
+        return new Answer(new long[0], null, Rows.from(statement::getGeneratedKeys), null, resources);
+    }
 }

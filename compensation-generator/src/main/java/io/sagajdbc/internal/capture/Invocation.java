@@ -37,6 +37,36 @@ public interface Invocation {
         return -1;
     }
 
+    /**
+     * Returns a number for the application's own transaction while it has done nothing but write, and so has no snapshot
+     * to rely on. Returns -1 once it may have read, and for a write in autocommit.
+     */
+    default long writeOnlyTransaction() {
+        return -1;
+    }
+
+    /** Whether the caller has looked for the write's rows beforehand, which takes the transaction's snapshot. */
+    default boolean foreseen() {
+        return false;
+    }
+
+    /**
+     * Whether {@code executeUpdate} is the method for a write that returns no rows. It can be cheaper than
+     * {@code execute}, and can give other generated keys.
+     */
+    default boolean runsAsUpdate() {
+        return true;
+    }
+
+    /** Takes the keys of a batch that has failed in part, which the application can still ask for. */
+    default void leaveKeys(Answer partial) throws SQLException {
+        for (AutoCloseable resource : partial.resources()) {
+            if (resource instanceof Statement statement) {
+                statement.close();
+            }
+        }
+    }
+
     /** Runs the application's own vendor statement, unchanged, with its parameters or its whole batch. */
     Answer runUnchanged() throws SQLException;
 

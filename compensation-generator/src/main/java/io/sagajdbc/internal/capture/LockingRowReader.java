@@ -5,7 +5,6 @@ import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.ValueCodec;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.Collections;
@@ -82,11 +81,8 @@ public final class LockingRowReader {
                     codec.bind(types.get(i), statement, index++, list[i]);
                 }
             }
-            try (ResultSet rows = statement.executeQuery()) {
-                while (rows.next()) {
-                    visitor.accept(image.read(rows, 1));
-                }
-            }
+            CaptureQuery.run(
+                    dialect.behavior(), connection, statement, null, row -> visitor.accept(image.read(row, 1)));
         }
     }
 

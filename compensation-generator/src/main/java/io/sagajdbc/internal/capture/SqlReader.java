@@ -82,6 +82,11 @@ public final class SqlReader {
         return Tokens.of(sql, syntaxFor(sql), prepared);
     }
 
+    /** Whether the statement can reach a routine that may write, whatever its kind. */
+    public boolean reachesWritingRoutine(SqlStatement statement) throws SQLException {
+        return hiddenWrites.find(statement.references()) != null;
+    }
+
     private SqlStatement checkRoutines(SqlStatement statement, boolean prepared) throws SQLException {
         StatementKind kind = statement.kind();
         boolean evaluates = kind == StatementKind.READ

@@ -5,10 +5,13 @@ import io.sagajdbc.internal.sql.Grammar;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.sql.Statements;
 import io.sagajdbc.internal.sql.SyntaxFeature;
+import io.sagajdbc.internal.sql.Tokens;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +23,8 @@ public class ConnectionBehavior {
     /** That of a database without a dialect, whose statements only pass through. */
     public static final ConnectionBehavior UNKNOWN =
             new ConnectionBehavior(null, EnumSet.noneOf(ConnectionTrait.class));
+
+    private static final int LONGEST_CHAIN = 20;
 
     private final @Nullable Grammar grammar;
     private final EnumSet<ConnectionTrait> traits;
@@ -112,5 +117,60 @@ public class ConnectionBehavior {
     public Bookkeeping.@Nullable Restorer waiveSnapshotCheck(SQLException error, Connection connection)
             throws SQLException {
         return null;
+    }
+
+    /**
+     * Has the database read a statement without running it. Returns its complaint if that is one of syntax, with the
+     * transaction left as running the statement would leave it. Otherwise nothing has changed, and it returns null or
+     * throws what else the database found wrong.
+     */
+    public @Nullable SQLException syntaxError(Connection connection, Tokens statement, Watcher watcher)
+            throws SQLException {
+        return null;
+    }
+
+    /** Gives a statement that may wait the application's timeout, and lets {@code cancel()} reach it. */
+    public interface Watcher {
+        void watch(Statement statement) throws SQLException;
+    }
+
+    /** Takes charge of a query that is about to run, and that has its timeout and its fetch size. */
+    public StreamWatch watchStream(Statement statement) throws SQLException {
+        return StreamWatch.NONE;
+    }
+
+    /** Cuts a connection off, and so ends any thread's wait for its answer. */
+    public void abort(Connection connection) throws SQLException {
+        connection.abort(Runnable::run);
+    }
+
+    /** Closes a connection for good, beneath any pool, without asking anything more of it. */
+    public final void discard(Connection connection, Throwable reason) {
+        try {
+            abort(connection);
+            connection.unwrap(Connection.class).close();
+        } catch (SQLException | RuntimeException e) {
+            reason.addSuppressed(e);
+        }
+    }
+
+    /**
+     * Discards the connection if an error of the JVM, such as a lack of memory, is behind the failure. It may have struck
+     * in the middle of a message, and the driver would then take the rest for the answer to its next statement.
+     */
+    public final boolean discardIfInDoubt(Connection connection, Throwable failure) {
+        boolean inDoubt = Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                        .limit(LONGEST_CHAIN)
+                        .anyMatch(cause -> cause instanceof VirtualMachineError || cause instanceof LinkageError)
+                && talksToServer(connection);
+        if (inDoubt) {
+            discard(connection, failure);
+        }
+        return inDoubt;
+    }
+
+    /** Whether the driver exchanges messages with a server, as that of an embedded database does not. */
+    protected boolean talksToServer(Connection connection) {
+        return true;
     }
 }

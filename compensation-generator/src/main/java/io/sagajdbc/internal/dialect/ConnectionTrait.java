@@ -26,6 +26,10 @@ public enum ConnectionTrait {
     WRITES_SEE_PAST_SNAPSHOT,
     /** {@code executeQuery} turns a write down before running it, not after. */
     CHECKS_BEFORE_QUERY,
+    /** {@code executeQuery} turns a statement down by its first word, before the database has read it. */
+    CHECKS_ONLY_FIRST_WORD,
+    /** A prepared statement runs the SQL that is passed to any of its execute methods, which JDBC forbids. */
+    PREPARED_TAKES_OTHER_SQL,
     /** {@code executeUpdate} does not fail when a write returns rows. */
     UPDATE_ACCEPTS_ROWS,
     /** Before {@code execute}, but not {@code executeUpdate}, the driver asks whether the session is read-only. */

@@ -41,6 +41,7 @@ final class WriteParser {
         if (!Clauses.isWriteVerb(tokens, verb)) {
             throw unreadable("it is not an INSERT, UPDATE, DELETE, MERGE or REPLACE");
         }
+        requireNoEmptyClause();
         ParsedWrite.Head head = head();
         int start = head.modifiers().to();
         if (tokens.is(verb, "UPDATE")) {
@@ -54,6 +55,21 @@ final class WriteParser {
         return merge && tokens.is(table.span().to(), "USING")
                 ? merge(head, table)
                 : new InsertParser(head, table, end, returning).parse();
+    }
+
+    /** Capture puts a statement together from its clauses, and would take an empty one for one that is not there. */
+    private void requireNoEmptyClause() throws SQLException {
+        for (int index = verb; index < statement.to(); index = tokens.next(index)) {
+            boolean opens = index == end || tokens.is(index, "WHERE") || tokens.matches(index - 1, "ORDER", "BY");
+            int next = index + 1;
+            boolean closed = next == statement.to()
+                    || next == end
+                    || tokens.matches(next, "ORDER", "BY")
+                    || (tokens.is(next, "LIMIT") && tokens.kind(next + 1) == TokenKind.NUMBER);
+            if (opens && closed && !tokens.isAny(index - 1, ".", "AS")) {
+                throw unreadable("one of its clauses is empty");
+            }
+        }
     }
 
     private ParsedWrite.Head head() {
@@ -104,9 +120,12 @@ final class WriteParser {
         List<QualifiedName> names = tokens.split(targets).stream()
                 .map(target -> QualifiedName.at(tokens, target.from()))
                 .toList();
+        List<TableReference> named = tables.all(tableList);
+        if (joins && names.isEmpty() && !named.get(0).span().equals(tableList)) {
+            throw unreadable("it does not name one table to delete from");
+        }
         Span usingList = joins ? Span.NONE : after(using, filter);
-        return new ParsedWrite.Delete(
-                head, names, tableList, tables.all(tableList), usingList, filter(filter), returning);
+        return new ParsedWrite.Delete(head, names, tableList, named, usingList, filter(filter), returning);
     }
 
     private int startOfFilter(int from) {

@@ -145,6 +145,14 @@ class SagaPreparedStatement extends ParameterSetters {
         return null;
     }
 
+    /** Drivers differ in which of these methods they turn down, so the same one is tried with SQL that does nothing. */
+    @Override
+    final void requireTakesSql(VendorMethod<?> method) throws SQLException {
+        if (!transaction.behavior().has(ConnectionTrait.PREPARED_TAKES_OTHER_SQL)) {
+            method.call(transaction.behavior().noOperation());
+        }
+    }
+
     @Override
     public void clearParameters() throws SQLException {
         if (command() == null) {
@@ -233,8 +241,10 @@ class SagaPreparedStatement extends ParameterSetters {
             }
             if (hasPlainBatch()) {
                 clearBatch();
-                throw SqlStates.refused("A batch that mixes addBatch() and addBatch(sql) is refused inside a saga."
-                        + " Run the two kinds as two batches.");
+                throw Request.failed(
+                        SqlStates.refused("A batch that mixes addBatch() and addBatch(sql) is refused inside a saga."
+                                + " Run the two kinds as two batches."),
+                        new long[0]);
             }
             List<Entry> entries =
                     batch.stream().map(entry -> new Entry(sql, entry)).toList();

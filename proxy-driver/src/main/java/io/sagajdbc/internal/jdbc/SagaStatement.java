@@ -31,6 +31,12 @@ class SagaStatement extends StatementResults {
         T present(SagaStatement statement, ResultSequence outcome) throws SQLException;
     }
 
+    /** One of the vendor's execute methods that take SQL. */
+    @FunctionalInterface
+    interface VendorMethod<T> {
+        T call(String sql) throws SQLException;
+    }
+
     static final Presenter<Boolean> HAS_ROWS = (statement, outcome) -> outcome.rows() != null;
     static final Presenter<ResultSet> ROWS = (statement, outcome) -> Objects.requireNonNull(statement.getResultSet());
     static final Presenter<Integer> COUNT = (statement, outcome) -> narrow(outcome.count());
@@ -47,17 +53,24 @@ class SagaStatement extends StatementResults {
     }
 
     private <T> T execute(
-            Expecting expecting, String sql, @Nullable KeyRequest keys, SqlCall<T> plain, Presenter<T> presenter)
+            Expecting expecting, String sql, @Nullable KeyRequest keys, VendorMethod<T> method, Presenter<T> presenter)
             throws SQLException {
         Glance glance = connection().glance(sql);
+        SqlCall<T> plain = () -> method.call(sql);
         discardOutcome();
         if (sql == null || (glance != Glance.SAGA && !transaction.inSaga())) {
             transaction.ranOutsideSaga(glance, sql);
             return connection().watched(plain);
         }
+        if (glance != Glance.SAGA) {
+            requireTakesSql(method);
+        }
         Request request = new Request(expecting, false, List.of(new Entry(sql, Arguments.NONE)), keys, this);
         return route(request, glance == Glance.SAGA ? connection().parse(sql, false) : null, plain, presenter);
     }
+
+    /** Throws the vendor's error if its statement does not take SQL through this method. */
+    void requireTakesSql(VendorMethod<?> method) throws SQLException {}
 
     /** Runs a {@code SAGA} statement, or any request inside a saga. */
     final <T> T route(Request request, @Nullable Command command, SqlCall<T> plain, Presenter<T> presenter)
@@ -147,69 +160,81 @@ class SagaStatement extends StatementResults {
 
     @Override
     public ResultSet executeQuery(String sql) throws SQLException {
-        return execute(Expecting.ROWS, sql, null, () -> wrap(delegate.executeQuery(sql)), ROWS);
+        return execute(Expecting.ROWS, sql, null, text -> wrap(delegate.executeQuery(text)), ROWS);
     }
 
     @Override
     public boolean execute(String sql) throws SQLException {
-        return execute(Expecting.ANYTHING, sql, null, () -> delegate.execute(sql), HAS_ROWS);
+        return execute(Expecting.ANYTHING, sql, null, text -> delegate.execute(text), HAS_ROWS);
     }
 
     @Override
     public boolean execute(String sql, int keys) throws SQLException {
-        return execute(Expecting.ANYTHING, sql, KeyRequests.of(keys), () -> delegate.execute(sql, keys), HAS_ROWS);
+        return execute(Expecting.ANYTHING, sql, KeyRequests.of(keys), text -> delegate.execute(text, keys), HAS_ROWS);
     }
 
     @Override
     public boolean execute(String sql, int[] keys) throws SQLException {
-        return execute(Expecting.ANYTHING, sql, KeyRequests.of(keys), () -> delegate.execute(sql, keys), HAS_ROWS);
+        return execute(Expecting.ANYTHING, sql, KeyRequests.of(keys), text -> delegate.execute(text, keys), HAS_ROWS);
     }
 
     @Override
     public boolean execute(String sql, String[] keys) throws SQLException {
-        return execute(Expecting.ANYTHING, sql, KeyRequests.of(keys), () -> delegate.execute(sql, keys), HAS_ROWS);
+        return execute(Expecting.ANYTHING, sql, KeyRequests.of(keys), text -> delegate.execute(text, keys), HAS_ROWS);
     }
 
     @Override
     public int executeUpdate(String sql) throws SQLException {
-        return execute(Expecting.COUNT, sql, null, () -> delegate.executeUpdate(sql), COUNT);
+        return execute(Expecting.COUNT, sql, null, text -> delegate.executeUpdate(text), COUNT);
     }
 
     @Override
     public int executeUpdate(String sql, int keys) throws SQLException {
-        return execute(Expecting.COUNT, sql, KeyRequests.of(keys), () -> delegate.executeUpdate(sql, keys), COUNT);
+        return execute(Expecting.COUNT, sql, KeyRequests.of(keys), text -> delegate.executeUpdate(text, keys), COUNT);
     }
 
     @Override
     public int executeUpdate(String sql, int[] keys) throws SQLException {
-        return execute(Expecting.COUNT, sql, KeyRequests.of(keys), () -> delegate.executeUpdate(sql, keys), COUNT);
+        return execute(Expecting.COUNT, sql, KeyRequests.of(keys), text -> delegate.executeUpdate(text, keys), COUNT);
     }
 
     @Override
     public int executeUpdate(String sql, String[] keys) throws SQLException {
-        return execute(Expecting.COUNT, sql, KeyRequests.of(keys), () -> delegate.executeUpdate(sql, keys), COUNT);
+        return execute(Expecting.COUNT, sql, KeyRequests.of(keys), text -> delegate.executeUpdate(text, keys), COUNT);
     }
 
     @Override
     public long executeLargeUpdate(String sql) throws SQLException {
-        return execute(Expecting.COUNT, sql, null, () -> delegate.executeLargeUpdate(sql), LARGE_COUNT);
+        return execute(Expecting.COUNT, sql, null, text -> delegate.executeLargeUpdate(text), LARGE_COUNT);
     }
 
     @Override
     public long executeLargeUpdate(String sql, int keys) throws SQLException {
         return execute(
-                Expecting.COUNT, sql, KeyRequests.of(keys), () -> delegate.executeLargeUpdate(sql, keys), LARGE_COUNT);
+                Expecting.COUNT,
+                sql,
+                KeyRequests.of(keys),
+                text -> delegate.executeLargeUpdate(text, keys),
+                LARGE_COUNT);
     }
 
     @Override
     public long executeLargeUpdate(String sql, int[] keys) throws SQLException {
         return execute(
-                Expecting.COUNT, sql, KeyRequests.of(keys), () -> delegate.executeLargeUpdate(sql, keys), LARGE_COUNT);
+                Expecting.COUNT,
+                sql,
+                KeyRequests.of(keys),
+                text -> delegate.executeLargeUpdate(text, keys),
+                LARGE_COUNT);
     }
 
     @Override
     public long executeLargeUpdate(String sql, String[] keys) throws SQLException {
         return execute(
-                Expecting.COUNT, sql, KeyRequests.of(keys), () -> delegate.executeLargeUpdate(sql, keys), LARGE_COUNT);
+                Expecting.COUNT,
+                sql,
+                KeyRequests.of(keys),
+                text -> delegate.executeLargeUpdate(text, keys),
+                LARGE_COUNT);
     }
 }

@@ -36,7 +36,9 @@ abstract class StatementResults extends ForwardingStatement implements Request.O
         return connection;
     }
 
-    final void show(ResultSequence routed) {
+    @Override
+    public final void show(ResultSequence routed) throws SQLException {
+        discardOutcome();
         outcome = routed;
     }
 

@@ -176,7 +176,7 @@ public final class EngineConnection implements AutoCloseable {
     void abortIfLentBefore(long nanos) {
         try {
             if (lentNanos - nanos < 0) {
-                connection.abort(Runnable::run);
+                database.dialect().behavior().abort(connection);
             }
         } catch (SQLException | RuntimeException e) {
             LOG.debug("Cannot abort a connection that may be silent: {}", Text.describe(e));

@@ -18,7 +18,9 @@ final class MariaDbRecipe extends InnoDbRecipe {
             root = versions.findFirst().orElseThrow().resolve("linux");
         }
         Shell.copyTree(root.resolve("share"), home.resolve("share"));
-        Files.copy(root.resolve("bin/mariadbd"), Files.createDirectory(home.resolve("bin")).resolve("mariadbd"));
+        Files.copy(
+                root.resolve("bin/mariadbd"),
+                Files.createDirectory(home.resolve("bin")).resolve("mariadbd"));
         Shell.run("chmod", "a+x", home + "/bin/mariadbd");
     }
 

@@ -175,7 +175,10 @@ final class FilteredWrites {
                         ? update.set().from()
                         : write.table().span().to(),
                 statement.to());
-        if (limited || !image.table().triggers().isEmpty() || !Repeatability.repeatable(write.tokens(), afterTable)) {
+        if (limited
+                || !image.table().triggers().isEmpty()
+                || !Repeatability.repeatable(write.tokens(), afterTable)
+                || !ParameterTypes.cannotMatter(write.tokens(), afterTable, image, execution.parameters())) {
             return false;
         }
         SplicedSql query = write.builder()
@@ -194,6 +197,7 @@ final class FilteredWrites {
 
     /** H2 accepts ORDER BY in an UPDATE but ignores it. */
     private void lock(LockedRows rows, ParsedWrite write, ParsedWrite.Filter filter) throws SQLException {
+        execution.validate();
         Span top = write.head().modifiers();
         SqlBuilder query = write.builder()
                 .add("SELECT _ROWID_ FROM ")

@@ -104,6 +104,9 @@ final class H2Capturer implements Capturer {
             if (first == null) {
                 return counts;
             }
+            if (invocation.keys() != null) {
+                invocation.leaveKeys(keys.answer(counts));
+            }
             SQLException failure = new BatchUpdateException(
                     first.getMessage(), first.getSQLState(), first.getErrorCode(), counts, null);
             failure.setNextException(first);

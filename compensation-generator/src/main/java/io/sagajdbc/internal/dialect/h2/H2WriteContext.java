@@ -64,6 +64,11 @@ record H2WriteContext(
         return dialect.quote(table().name());
     }
 
+    /** Has H2 read the user's own statement, before others that are made from its pieces run in its place. */
+    void validate() throws SQLException {
+        connection.prepareStatement(invocation.sql()).close();
+    }
+
     LockingRowReader finder() {
         return new LockingRowReader(dialect, connection, invocation);
     }

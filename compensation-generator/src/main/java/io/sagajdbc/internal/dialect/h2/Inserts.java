@@ -16,6 +16,7 @@ final class Inserts {
             return execution.insert(
                     insert.builder().copy(insert.head().statement()).build(), H2WriteContext.NO_CELLS);
         }
+        execution.validate();
         ParsedWrite.Upsert doNothing = insert.upsert();
         AtomicLong count = new AtomicLong();
         // A subquery must not see the rows that come before its own.

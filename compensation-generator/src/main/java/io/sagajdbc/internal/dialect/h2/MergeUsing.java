@@ -36,6 +36,7 @@ final class MergeUsing {
     }
 
     long run(boolean lockAll) throws SQLException {
+        execution.validate();
         boolean changesRows = effect.deletes() || !effect.assigned().isEmpty();
         if (merge.branches().stream()
                 .anyMatch(branch -> branch.match() == ParsedWrite.Branch.Match.NOT_MATCHED_BY_SOURCE)) {

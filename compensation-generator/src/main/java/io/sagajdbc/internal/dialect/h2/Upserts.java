@@ -19,6 +19,8 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Captures {@code MERGE … KEY}, {@code REPLACE} and {@code ON DUPLICATE KEY UPDATE}, one row at a time as H2 runs them.
@@ -164,9 +166,10 @@ final class Upserts {
             }
             SqlBuilder query = insert.builder().add("SELECT _ROWID_ FROM " + execution.name() + " WHERE ");
             for (int i = 0; i < positions.length; i++) {
-                row.appendValue(
-                        query.add((i == 0 ? "" : " AND ") + execution.dialect().quote(key.get(i)) + " = "),
-                        positions[i]);
+                String type = roundingType(key.get(i));
+                query.add((i == 0 ? "" : " AND ") + execution.dialect().quote(key.get(i)) + " = ");
+                row.appendValue(query.add(type == null ? "" : "CAST("), positions[i]);
+                query.add(type == null ? "" : " AS " + type + ")");
             }
             try {
                 found = found.with(RowIds.of(execution, query.add(" FOR UPDATE").build(), row.cells(positions)));
@@ -176,6 +179,15 @@ final class Upserts {
             }
         }
         return found.condition("_ROWID_");
+    }
+
+    /** Returns the column's type if it rounds what it is given, since H2 matches a row by the value as it would be stored. */
+    private @Nullable String roundingType(String name) {
+        return image.column(new Identifier(name, true))
+                .filter(column -> column.exactNumber()
+                        || Stream.of("REAL", "DOUBLE", "DATE", "TIME").anyMatch(column.type()::startsWith))
+                .map(Column::type)
+                .orElse(null);
     }
 
     private String columnList() {

@@ -4,9 +4,12 @@ import io.sagajdbc.internal.dialect.Bookkeeping;
 import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.dialect.StreamWatch;
+import io.sagajdbc.internal.sql.Tokens;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLSyntaxErrorException;
+import java.sql.Statement;
 import java.text.Normalizer;
 import java.util.EnumSet;
 import java.util.Locale;
@@ -16,7 +19,6 @@ import org.jspecify.annotations.Nullable;
 /** The habits of MySQL and MariaDB, and of their drivers. Either driver can reach either server. */
 final class MySqlBehavior extends ConnectionBehavior {
     private static final int ROW_CHANGED = 1020;
-    private static final int SYNTAX_ERROR = 1064;
     private static final int LOCK_WAIT_TIMEOUT = 1205;
     private static final int NO_SUCH_SAVEPOINT = 1305;
     /** A changed snapshot, an engine's failure to commit, a full lock table, and a rollback by replication. */
@@ -42,6 +44,8 @@ final class MySqlBehavior extends ConnectionBehavior {
             traits.addAll(EnumSet.of(
                     ConnectionTrait.REFUSES_TO_END_IN_AUTOCOMMIT,
                     ConnectionTrait.CHECKS_BEFORE_QUERY,
+                    ConnectionTrait.CHECKS_ONLY_FIRST_WORD,
+                    ConnectionTrait.PREPARED_TAKES_OTHER_SQL,
                     ConnectionTrait.UPDATE_ACCEPTS_ROWS,
                     ConnectionTrait.EXECUTE_COSTS_A_QUERY,
                     ConnectionTrait.REPORTS_LAST_BATCH_ERROR));
@@ -82,7 +86,7 @@ final class MySqlBehavior extends ConnectionBehavior {
         try {
             Queries.execute(connection, "DO 0; DO 0");
         } catch (SQLException e) {
-            if (e.getErrorCode() != SYNTAX_ERROR) {
+            if (e.getErrorCode() != MySqlSyntaxCheck.SYNTAX_ERROR) {
                 throw e;
             }
             throw new SQLSyntaxErrorException(
@@ -129,5 +133,27 @@ final class MySqlBehavior extends ConnectionBehavior {
         }
         Queries.execute(connection, "SET innodb_snapshot_isolation = OFF");
         return () -> Queries.execute(connection, "SET innodb_snapshot_isolation = ON");
+    }
+
+    @Override
+    public @Nullable SQLException syntaxError(Connection connection, Tokens statement, Watcher watcher)
+            throws SQLException {
+        return MySqlSyntaxCheck.run(connection, statement, watcher);
+    }
+
+    @Override
+    public StreamWatch watchStream(Statement statement) throws SQLException {
+        return connectorJ && statement.getFetchSize() == Integer.MIN_VALUE
+                ? new ConnectorJStreamWatch(statement)
+                : StreamWatch.NONE;
+    }
+
+    @Override
+    public void abort(Connection connection) throws SQLException {
+        if (connectorJ) {
+            super.abort(connection);
+        } else {
+            MariaDbSockets.abort(connection);
+        }
     }
 }

@@ -3,10 +3,12 @@ package io.sagajdbc.internal.dialect.postgresql;
 import io.sagajdbc.internal.dialect.ConnectionBehavior;
 import io.sagajdbc.internal.dialect.ConnectionTrait;
 import io.sagajdbc.internal.dialect.Queries;
+import io.sagajdbc.internal.sql.Tokens;
 import java.nio.charset.StandardCharsets;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.EnumSet;
+import org.jspecify.annotations.Nullable;
 
 /** The habits of PostgreSQL and its driver. */
 final class PostgresBehavior extends ConnectionBehavior {
@@ -49,5 +51,11 @@ final class PostgresBehavior extends ConnectionBehavior {
     @Override
     public boolean endsTransaction(SQLException error, Connection connection) throws SQLException {
         return false;
+    }
+
+    @Override
+    public @Nullable SQLException syntaxError(Connection connection, Tokens statement, Watcher watcher)
+            throws SQLException {
+        return PostgresSyntaxCheck.run(connection, statement);
     }
 }

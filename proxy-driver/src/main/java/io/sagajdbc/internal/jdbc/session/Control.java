@@ -7,6 +7,7 @@ import io.sagajdbc.internal.sql.StatementKind;
 import java.sql.SQLException;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 
 /** Runs one SQL statement that begins, ends or marks the local transaction. */
@@ -74,6 +75,10 @@ final class Control {
         }
         if (!mode.inTransaction()) {
             transaction.earlier().clear();
+            transaction.begun();
+        }
+        if (invocation.sql().toUpperCase(Locale.ROOT).contains("SNAPSHOT")) {
+            transaction.mayRead();
         }
         send();
         mode.blockOpened();

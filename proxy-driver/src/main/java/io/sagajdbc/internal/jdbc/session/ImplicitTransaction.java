@@ -35,6 +35,7 @@ final class ImplicitTransaction {
             return;
         }
         transaction.earlier().clear();
+        transaction.mayRead();
         if (asBlock) {
             Queries.execute(connection, "BEGIN");
             transaction.mode().blockOpened();
@@ -83,8 +84,9 @@ final class ImplicitTransaction {
         try {
             restore();
         } catch (SQLException e) {
-            transaction.mode().doubt();
+            // The application would go on without the autocommit that it counts on.
             failure.addSuppressed(e);
+            transaction.behavior().discard(connection, failure);
         } finally {
             open = null;
         }

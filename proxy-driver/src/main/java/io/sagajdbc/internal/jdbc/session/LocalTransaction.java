@@ -49,6 +49,10 @@ public final class LocalTransaction implements Participant {
 
     private long sessionVersion;
 
+    private long number;
+    /** Something in the transaction may have taken its snapshot, or the transaction is not the application's. */
+    private boolean mayHaveRead;
+
     public LocalTransaction(SagaRuntime runtime, Connection connection, DatabaseHandle database) throws SQLException {
         this.runtime = runtime;
         this.threads = runtime.context().bindings();
@@ -121,7 +125,23 @@ public final class LocalTransaction implements Participant {
     /** Notes a statement that is about to run outside a saga. */
     public void ranOutsideSaga(Glance glance, String sql) {
         sessionVersion++;
+        mayHaveRead = true;
         earlier.note(glance, sql);
+    }
+
+    /** See {@link Invocation#writeOnlyTransaction}. */
+    long writeOnlyNumber() {
+        return mayHaveRead ? -1 : number;
+    }
+
+    void mayRead() {
+        mayHaveRead = true;
+    }
+
+    /** Notes that the application starts a transaction where there was none. */
+    void begun() {
+        number++;
+        mayHaveRead = false;
     }
 
     /** Notes a write outside a saga that no SQL shows. */
@@ -209,6 +229,9 @@ public final class LocalTransaction implements Participant {
         if (autoCommit && (step != null || lost) && !mode.autoCommits()) {
             commitLocal();
         }
+        if (!mode.mayBeInTransaction()) {
+            begun();
+        }
         connection.setAutoCommit(autoCommit);
         if (autoCommit != mode.flag()) {
             earlier.clear();
@@ -263,7 +286,10 @@ public final class LocalTransaction implements Participant {
                 open.commit(commit, plain);
                 step = null;
             }
-        } catch (SQLException | RuntimeException e) {
+        } catch (SQLException | RuntimeException | Error e) {
+            if (step != null) {
+                behavior.discardIfInDoubt(connection, e);
+            }
             mode.doubt();
             throw e;
         } finally {
@@ -300,6 +326,7 @@ public final class LocalTransaction implements Participant {
         dropStep();
         earlier.clear();
         mode.transactionEnded();
+        begun();
         suspect = false;
         used = false;
         lost = false;
@@ -378,8 +405,15 @@ public final class LocalTransaction implements Participant {
      * @param unexpected whether the application has no reason to know that its earlier writes are gone
      */
     void abandon(Throwable failure, boolean unexpected) {
+        behavior.discardIfInDoubt(connection, failure);
         try {
             rollbackLocal();
+        } catch (SQLException | RuntimeException e) {
+            // The transaction may still hold its locks, and nobody is left to end it.
+            failure.addSuppressed(e);
+            behavior.discard(connection, failure);
+        }
+        try {
             if (unexpected) {
                 // With a step open, the saga's end comes here to commit, and fails; its abort comes to roll back.
                 step = binding().step(this, null);
@@ -388,6 +422,15 @@ public final class LocalTransaction implements Participant {
             failure.addSuppressed(e);
         }
         lost = unexpected;
+    }
+
+    /** Gives the connection and its transaction up if the failure leaves in doubt what the driver will read next. */
+    boolean abandonIfInDoubt(Throwable failure) {
+        boolean inDoubt = behavior.discardIfInDoubt(connection, failure);
+        if (inDoubt && !lost) {
+            abandon(failure, false);
+        }
+        return inDoubt;
     }
 
     /** Called once, before the vendor's connection closes. A pool beneath us might commit what is left open. */

@@ -2,8 +2,10 @@ package io.sagajdbc.internal.jdbc.session;
 
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.jdbc.parameter.Arguments;
+import java.sql.BatchUpdateException;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +47,9 @@ public record Request(
         /** See {@link Invocation#watch}. */
         void watch(Statement statement) throws SQLException;
 
+        /** Sets the results that the statement shows from now on, whether or not the request goes on to fail. */
+        void show(ResultSequence results) throws SQLException;
+
         void checkCancelled() throws SQLException;
 
         int getQueryTimeout() throws SQLException;
@@ -52,5 +57,20 @@ public record Request(
 
     boolean batch() {
         return expecting == Expecting.BATCH;
+    }
+
+    /** Returns the error of a batch of which no entry has taken effect. */
+    BatchUpdateException failedWhole(SQLException cause) {
+        long[] counts = new long[entries.size()];
+        Arrays.fill(counts, Statement.EXECUTE_FAILED);
+        return failed(cause, counts);
+    }
+
+    /** Returns the error of a batch, with its cause also as the next exception. */
+    public static BatchUpdateException failed(SQLException cause, long[] counts) {
+        BatchUpdateException failure =
+                new BatchUpdateException(cause.getMessage(), cause.getSQLState(), cause.getErrorCode(), counts, cause);
+        failure.setNextException(cause.getNextException() == null ? cause : cause.getNextException());
+        return failure;
     }
 }

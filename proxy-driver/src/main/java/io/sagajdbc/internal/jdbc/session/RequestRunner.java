@@ -1,5 +1,6 @@
 package io.sagajdbc.internal.jdbc.session;
 
+import io.sagajdbc.internal.SqlStates;
 import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
@@ -22,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,6 +39,7 @@ final class RequestRunner {
     private final Writer writer;
     private final Request request;
     private final List<List<SqlStatement>> entries;
+    private final Map<SqlStatement, SQLException> mistyped;
     private final ImplicitTransaction implicit;
     private final ResultSequence outcome;
     private final boolean controlsTransaction;
@@ -48,20 +51,33 @@ final class RequestRunner {
     /** The last write ran in a transaction of ours, since the application had none. */
     private boolean ownsTransaction;
 
-    RequestRunner(LocalTransaction transaction, Writer writer, Request request, List<List<SqlStatement>> entries) {
+    /** Takes, as {@code mistyped}, the statements that are not to run, each with the database's error for it. */
+    RequestRunner(
+            LocalTransaction transaction,
+            Writer writer,
+            Request request,
+            List<List<SqlStatement>> entries,
+            Map<SqlStatement, SQLException> mistyped) {
         this.transaction = transaction;
         this.connection = transaction.vendorConnection();
         this.behavior = transaction.behavior();
         this.writer = writer;
         this.request = request;
         this.entries = entries;
+        this.mistyped = mistyped;
         this.outcome = new ResultSequence(request.keys() != null);
         this.implicit = new ImplicitTransaction(transaction);
         this.controlsTransaction = !isSingle()
-                && entries.stream().flatMap(List::stream).anyMatch(statement -> Control.isControl(statement.kind()));
+                && entries.stream()
+                        .flatMap(List::stream)
+                        .anyMatch(statement -> Control.isControl(statement.kind()) && !mistyped.containsKey(statement));
     }
 
     ResultSequence run() throws SQLException {
+        if (request.keys() != null) {
+            // After a failure, the vendor's statement could still show the keys of an earlier execution.
+            request.origin().show(new ResultSequence(true));
+        }
         try {
             return runOnce();
         } catch (SQLException e) {
@@ -71,7 +87,7 @@ final class RequestRunner {
                 throw e;
             }
             try {
-                return new RequestRunner(transaction, writer, request, entries).runOnce();
+                return new RequestRunner(transaction, writer, request, entries, mistyped).runOnce();
             } finally {
                 restore(check);
             }
@@ -182,13 +198,18 @@ final class RequestRunner {
         }
         if (failure != null) {
             settle(failure);
+            request.origin().show(withBatchKeys(new ResultSequence(request.keys() != null)));
             throw batchFailure(failure, counts);
         }
-        Arrays.stream(counts).forEach(outcome::addCount);
+        Arrays.stream(counts).forEach(withBatchKeys(outcome)::addCount);
+    }
+
+    private ResultSequence withBatchKeys(ResultSequence results) throws SQLException {
         String label = behavior.batchKeyLabel();
         if (label != null) {
-            outcome.showKeys(new MemoryResultSet(new MemoryMetaData(new Field(label, true)), batchKeys));
+            results.showKeys(() -> new MemoryResultSet(new MemoryMetaData(new Field(label, true)), batchKeys));
         }
+        return results;
     }
 
     private long runEntry(int index) throws SQLException {
@@ -211,15 +232,7 @@ final class RequestRunner {
     }
 
     private BatchUpdateException batchFailure(SQLException cause, long[] counts) {
-        long[] reported = counts;
-        if (undone || failsAsWhole()) {
-            reported = new long[entries.size()];
-            Arrays.fill(reported, Statement.EXECUTE_FAILED);
-        }
-        BatchUpdateException failure = new BatchUpdateException(
-                cause.getMessage(), cause.getSQLState(), cause.getErrorCode(), reported, cause);
-        failure.setNextException(cause.getNextException() == null ? cause : cause.getNextException());
-        return failure;
+        return undone || failsAsWhole() ? request.failedWhole(cause) : Request.failed(cause, counts);
     }
 
     private StatementInvocation invocation(int entry, SqlStatement statement, Invocation.@Nullable KeyRequest keys) {
@@ -228,6 +241,10 @@ final class RequestRunner {
     }
 
     private Answer run(StatementInvocation invocation) throws SQLException {
+        SQLException syntax = mistyped.get(invocation.statement());
+        if (syntax != null) {
+            throw syntax;
+        }
         StatementKind kind = invocation.statement().kind();
         if (Control.isControl(kind)) {
             implicit.yieldToControl();
@@ -238,8 +255,9 @@ final class RequestRunner {
         }
         if (kind == StatementKind.WRITE) {
             ownsTransaction = implicit.isOpen();
-            return writer.write(invocation, ownsTransaction);
+            return write(invocation);
         }
+        transaction.mayRead();
         if (kind == StatementKind.OPAQUE && !transaction.compensatesItself()) {
             // The step that had declared a compensation ended earlier in this request.
             throw invocation.statement().refusal();
@@ -249,6 +267,21 @@ final class RequestRunner {
         }
         transaction.sessionMayChange();
         return invocation.runUnchanged();
+    }
+
+    /** A mistyped write may be refused as unreadable, or may break a statement of capture's in some other way. */
+    private Answer write(StatementInvocation invocation) throws SQLException {
+        try {
+            return writer.write(invocation, ownsTransaction);
+        } catch (SQLException e) {
+            boolean suspect = SqlStates.REFUSED.equals(e.getSQLState())
+                    || (SqlStates.of(e).startsWith("42") && !behavior.has(ConnectionTrait.ERRORS_ABORT_TRANSACTION));
+            SQLException syntax = suspect ? SyntaxErrors.of(transaction, request, invocation.statement()) : null;
+            if (syntax == null) {
+                throw e;
+            }
+            throw invocation.batch() ? request.failedWhole(syntax) : syntax;
+        }
     }
 
     private void guard() throws SQLException {
@@ -269,6 +302,7 @@ final class RequestRunner {
     }
 
     private void note(SQLException error) {
+        undone |= transaction.abandonIfInDoubt(error);
         boolean hadStep = implicit.isOpen() || guarded;
         undone |= transaction.failed(error) || (hadStep && !transaction.hasStep());
     }

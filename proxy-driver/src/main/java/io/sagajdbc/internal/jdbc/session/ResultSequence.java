@@ -22,6 +22,7 @@ public final class ResultSequence implements AutoCloseable {
     private Answer.@Nullable Rows keys;
     private @Nullable SQLWarning warnings;
     private final boolean keysRequested;
+    private boolean keysRead;
     private int position;
 
     ResultSequence(boolean keysRequested) {
@@ -62,8 +63,8 @@ public final class ResultSequence implements AutoCloseable {
         addCount(count);
     }
 
-    void showKeys(ResultSet rows) {
-        keys = new Answer.Rows(rows, Integer.MAX_VALUE);
+    void showKeys(Answer.Source source) throws SQLException {
+        keys = Answer.Rows.from(source);
     }
 
     <T extends AutoCloseable> T keep(T resource) {
@@ -83,7 +84,13 @@ public final class ResultSequence implements AutoCloseable {
         return current().rows();
     }
 
-    public Answer.@Nullable Rows keys() {
+    /** As {@link Statement#getGeneratedKeys}: a second call gives a new result if the vendor's driver would. */
+    public Answer.@Nullable Rows keys() throws SQLException {
+        Answer.Source again = keys == null ? null : keys.again();
+        if (keysRead && again != null) {
+            keys = Answer.Rows.from(again);
+        }
+        keysRead = true;
         return keys;
     }
 

@@ -14,17 +14,25 @@ import io.sagajdbc.internal.jdbc.result.MemoryResultSet;
 import io.sagajdbc.internal.jdbc.session.Request.Expecting;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.sql.StatementKind;
+import java.sql.BatchUpdateException;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.SQLNonTransientConnectionException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Decides how a request runs inside a saga. All that its text alone can refuse is refused before any of it runs. */
 public final class Router {
+    private static final Pattern USUAL_CONTROL = Pattern.compile(
+            "(?i)\\s*(COMMIT|ROLLBACK|BEGIN|START\\s+TRANSACTION)(\\s+WORK)?(\\s+AND\\s+CHAIN)?[\\s;]*");
+
     private final LocalTransaction transaction;
     private final Connection connection;
     private final ConnectionBehavior behavior;
@@ -73,6 +81,33 @@ public final class Router {
 
     /** Returns the outcome, or null if the request changes nothing and the caller is to run it unchanged. */
     public @Nullable ResultSequence run(Request request) throws SQLException {
+        try {
+            return route(request);
+        } catch (SQLException e) {
+            if (transaction.abandonIfInDoubt(e)) {
+                throw connectionDiscarded(e);
+            }
+            boolean refused = SqlStates.REFUSED.equals(e.getSQLState());
+            throw refused && request.batch() && !(e instanceof BatchUpdateException) ? request.failedWhole(e) : e;
+        } catch (RuntimeException | Error e) {
+            if (transaction.abandonIfInDoubt(e) && e instanceof OutOfMemoryError) {
+                throw connectionDiscarded(e);
+            }
+            throw e;
+        }
+    }
+
+    /** It has the SQLState of a lost connection, so that a pool does not lend this one again. */
+    private static SQLException connectionDiscarded(Throwable cause) {
+        return new SQLNonTransientConnectionException(
+                "The connection was closed and any open transaction rolled back, because the JVM ran out of memory or failed"
+                        + " otherwise during a statement in a saga. A write needs room for its largest row several"
+                        + " times over. Give the JVM more memory, or run the write outside the saga.",
+                "08006",
+                cause);
+    }
+
+    private @Nullable ResultSequence route(Request request) throws SQLException {
         recordLockedSaga();
         List<List<SqlStatement>> entries;
         try {
@@ -83,12 +118,14 @@ public final class Router {
             throw e;
         }
         boolean unchanged = true;
+        Map<SqlStatement, SQLException> mistyped = new HashMap<>();
         for (List<SqlStatement> entry : entries) {
             for (SqlStatement statement : entry) {
-                unchanged &= admit(statement, request.prepared());
+                unchanged &= !isMistyped(statement, request, mistyped) && admit(statement, request.prepared());
             }
         }
         if (unchanged) {
+            transaction.mayRead();
             return null;
         }
         if (entries.stream().anyMatch(entry -> entry.size() > 1)) {
@@ -100,9 +137,15 @@ public final class Router {
         if (request.expecting() == Expecting.ROWS
                 && behavior.has(ConnectionTrait.CHECKS_BEFORE_QUERY)
                 && entries.get(0).get(0).kind() != StatementKind.READ) {
+            SQLException syntax = behavior.has(ConnectionTrait.CHECKS_ONLY_FIRST_WORD)
+                    ? null
+                    : SyntaxErrors.of(transaction, request, entries.get(0).get(0));
+            if (syntax != null) {
+                throw syntax;
+            }
             return withoutRows(new ResultSequence(false));
         }
-        ResultSequence outcome = new RequestRunner(transaction, writer, request, entries).run();
+        ResultSequence outcome = new RequestRunner(transaction, writer, request, entries, mistyped).run();
         try {
             return fit(outcome, request.expecting());
         } catch (SQLException | RuntimeException e) {
@@ -147,7 +190,51 @@ public final class Router {
         return classified;
     }
 
-    /** Refuses the statement, or returns whether it needs nothing from us. */
+    private boolean isRefused(SqlStatement statement) {
+        return switch (statement.kind()) {
+            case COMMITTING -> true;
+            case COMMITTING_SESSION -> transaction.hasOpenStep();
+            case OPAQUE -> !transaction.compensatesItself();
+            default -> false;
+        };
+    }
+
+    /**
+     * Notes the syntax error of a statement that would otherwise be refused, or would end the step before it failed. The
+     * statement then fails in its turn, unless it fails the whole request at once.
+     */
+    private boolean isMistyped(SqlStatement statement, Request request, Map<SqlStatement, SQLException> mistyped)
+            throws SQLException {
+        if (mistyped.containsKey(statement)) {
+            return true;
+        }
+        boolean refused = isRefused(statement);
+        SQLException syntax =
+                refused || mayEndStepInVain(statement) ? SyntaxErrors.of(transaction, request, statement) : null;
+        if (syntax == null) {
+            if (refused) {
+                throw statement.refusal();
+            }
+            return false;
+        }
+        if (behavior.has(ConnectionTrait.FAILS_AS_A_WHOLE)) {
+            transaction.failed(syntax);
+            throw request.batch() ? request.failedWhole(syntax) : syntax;
+        }
+        mistyped.put(statement, syntax);
+        return true;
+    }
+
+    private boolean mayEndStepInVain(SqlStatement statement) {
+        boolean ends = switch (statement.kind()) {
+            case COMMIT, COMMIT_AND_CHAIN, ROLLBACK, ROLLBACK_AND_CHAIN -> true;
+            case BEGIN -> behavior.has(ConnectionTrait.BEGIN_COMMITS) && transaction.hasOpenStep();
+            default -> false;
+        };
+        return ends && !USUAL_CONTROL.matcher(statement.sql()).matches();
+    }
+
+    /** Returns whether a statement that is not refused needs nothing from us. */
     private boolean admit(SqlStatement statement, boolean prepared) throws SQLException {
         return switch (statement.kind()) {
             case READ -> writer.toLock(statement, prepared) == null;
@@ -156,17 +243,7 @@ public final class Router {
                 yield true;
             }
             case SAGA -> throw CommandParser.notAlone();
-            case COMMITTING -> throw statement.refusal();
-            case COMMITTING_SESSION -> {
-                if (transaction.hasOpenStep()) {
-                    throw statement.refusal();
-                }
-                yield false;
-            }
             case OPAQUE -> {
-                if (!transaction.compensatesItself()) {
-                    throw statement.refusal();
-                }
                 transaction.stepForWrite();
                 transaction.sessionMayChange();
                 if (transaction.mode().flag()) {

@@ -4,8 +4,10 @@ import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
 import io.sagajdbc.internal.dialect.ConnectionTrait;
+import io.sagajdbc.internal.execution.ScopeLocks;
 import io.sagajdbc.internal.sql.SqlStatement;
 import io.sagajdbc.internal.sql.StatementKind;
+import java.sql.BatchUpdateException;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -48,26 +50,52 @@ record StatementInvocation(
     }
 
     @Override
+    public long writeOnlyTransaction() {
+        return transaction.writeOnlyNumber();
+    }
+
+    @Override
+    public boolean foreseen() {
+        return ScopeLocks.of(transaction.binding()) != null;
+    }
+
+    @Override
     public void watch(Statement running) throws SQLException {
         request.origin().watch(running);
     }
 
     @Override
+    public boolean runsAsUpdate() {
+        return keys == null || request.expecting() == Request.Expecting.COUNT;
+    }
+
+    @Override
+    public void leaveKeys(Answer partial) throws SQLException {
+        ResultSequence results = new ResultSequence(true);
+        results.add(new Answer(new long[0], null, partial.keys(), null, partial.resources()), true);
+        request.origin().show(results);
+    }
+
+    @Override
     public Answer runUnchanged() throws SQLException {
         Statement own = whole ? request.origin().claimVendorStatement() : null;
-        if (own != null) {
-            watch(own);
+        Statement statement = own != null
+                ? own
+                : prepared() ? prepare() : transaction.vendorConnection().createStatement();
+        try {
+            watch(statement);
+            if (own == null) {
+                return statement instanceof PreparedStatement bound && prepared() ? run(bound) : run(statement);
+            }
             return batch()
                     ? answer(own, runBatch(own), null, List.of())
                     : answer(own, request.origin().executeUnchanged(request, isCheaperAsUpdate()), List.of());
-        }
-        Statement fresh =
-                prepared() ? prepare() : transaction.vendorConnection().createStatement();
-        try {
-            watch(fresh);
-            return fresh instanceof PreparedStatement bound && prepared() ? run(bound) : run(fresh);
         } catch (SQLException | RuntimeException e) {
-            fresh.close();
+            if (keys != null && batch() && e instanceof BatchUpdateException && !statement.isClosed()) {
+                leaveKeys(Answer.keysOf(statement, own == null ? List.of(statement) : List.of()));
+            } else if (own == null) {
+                statement.close();
+            }
             throw e;
         }
     }
@@ -100,9 +128,14 @@ record StatementInvocation(
                 fresh.addBatch();
             }
         }
-        return batch()
-                ? answer(fresh, runBatch(fresh), null, List.of(fresh))
-                : answer(fresh, fresh.execute(), List.of(fresh));
+        if (batch()) {
+            return answer(fresh, runBatch(fresh), null, List.of(fresh));
+        }
+        if (isCheaperAsUpdate()) {
+            fresh.executeLargeUpdate();
+            return answer(fresh, false, List.of(fresh));
+        }
+        return answer(fresh, fresh.execute(), List.of(fresh));
     }
 
     private Answer run(Statement fresh) throws SQLException {
@@ -126,8 +159,8 @@ record StatementInvocation(
 
     private Answer answer(Statement ran, long[] counts, @Nullable ResultSet rows, List<Statement> resources)
             throws SQLException {
-        ResultSet generated = keys == null ? null : ran.getGeneratedKeys();
-        return new Answer(counts, all(rows), all(generated), ran.getWarnings(), resources);
+        Answer.Rows generated = keys == null ? null : Answer.Rows.from(ran::getGeneratedKeys);
+        return new Answer(counts, all(rows), generated, ran.getWarnings(), resources);
     }
 
     private static Answer.@Nullable Rows all(@Nullable ResultSet rows) throws SQLException {

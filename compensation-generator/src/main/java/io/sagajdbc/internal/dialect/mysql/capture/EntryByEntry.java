@@ -10,7 +10,6 @@ import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.sql.SplicedSql;
 import java.math.BigInteger;
 import java.sql.Connection;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.sql.Statement;
@@ -57,6 +56,9 @@ final class EntryByEntry {
             }
         }
         if (failure != null) {
+            if (batch.keys() != null) {
+                batch.leaveKeys(withKeys(counts, null));
+            }
             throw Errors.ofBatch(failure, counts);
         }
         return batch.keys() == null ? new Answer(counts, null, null, warnings, List.of()) : withKeys(counts, warnings);
@@ -74,8 +76,9 @@ final class EntryByEntry {
         keys.add(0, "SELECT CAST(0 AS UNSIGNED) AS " + MySqlQueries.quote(keyLabel) + " FROM DUAL WHERE FALSE");
         Statement statement = MySqlQueries.plain(connection);
         try {
-            ResultSet result = statement.executeQuery(String.join(" UNION ALL ", keys) + MySqlQueries.NO_LIMIT);
-            return new Answer(counts, null, OwnStatement.visible(result), warnings, List.of(statement));
+            String query = String.join(" UNION ALL ", keys) + MySqlQueries.NO_LIMIT;
+            return new Answer(
+                    counts, null, Answer.Rows.from(() -> statement.executeQuery(query)), warnings, List.of(statement));
         } catch (SQLException e) {
             statement.close();
             throw e;
@@ -117,6 +120,12 @@ final class EntryByEntry {
         @Override
         public void watch(Statement statement) throws SQLException {
             batch.watch(statement);
+        }
+
+        /** Connector/J gives one key for each upsert of a batch, as it does after {@code execute}. */
+        @Override
+        public boolean runsAsUpdate() {
+            return keys() == null;
         }
 
         @Override

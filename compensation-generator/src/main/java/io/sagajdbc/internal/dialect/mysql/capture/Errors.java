@@ -38,7 +38,12 @@ final class Errors {
     }
 
     static BatchUpdateException ofBatch(SQLException error, long[] counts) {
-        return new BatchUpdateException(error.getMessage(), error.getSQLState(), error.getErrorCode(), counts, error);
+        BatchUpdateException failure =
+                new BatchUpdateException(error.getMessage(), error.getSQLState(), error.getErrorCode(), counts, error);
+        if (isOurs(error)) {
+            failure.setNextException(error);
+        }
+        return failure;
     }
 
     static SQLException keptChanging(TableName table) {

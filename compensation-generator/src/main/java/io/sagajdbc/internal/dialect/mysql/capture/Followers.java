@@ -25,7 +25,7 @@ final class Followers implements AutoCloseable {
         if (cascades == null) {
             cascades = new Cascades(
                     new LockingRowReader(execution.dialect, execution.connection, execution.invocation),
-                    child -> tables.hold(child, unused -> true).image);
+                    child -> tables.hold(execution.invocation, child, unused -> true).image);
         }
         Cascades following = cascades;
         inFixedZone(() -> following.lock(target.table().image, parents, target.effect()));

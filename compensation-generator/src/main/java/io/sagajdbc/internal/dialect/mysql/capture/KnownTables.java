@@ -2,6 +2,7 @@ package io.sagajdbc.internal.dialect.mysql.capture;
 
 import io.sagajdbc.internal.capture.BoundedCache;
 import io.sagajdbc.internal.capture.CaptureContext;
+import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Tables;
 import io.sagajdbc.internal.change.TableName;
 import io.sagajdbc.internal.dialect.Dialect;
@@ -11,6 +12,7 @@ import io.sagajdbc.internal.dialect.mysql.catalog.MySqlQueries;
 import io.sagajdbc.internal.schema.Table;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -82,8 +84,11 @@ final class KnownTables {
     }
 
     /** Keeps DDL off the table until the transaction ends, and returns its definition, or throws {@code SG001}. */
-    KnownTable hold(TableName name, Predicate<KnownTable> mayCascade) throws SQLException {
-        MySqlQueries.execute(connection, "SELECT 1 FROM " + MySqlQueries.quote(name) + " WHERE FALSE FOR UPDATE");
+    KnownTable hold(Invocation invocation, TableName name, Predicate<KnownTable> mayCascade) throws SQLException {
+        try (Statement statement = MySqlQueries.plain(connection)) {
+            invocation.watch(statement);
+            statement.execute("SELECT 1 FROM " + MySqlQueries.quote(name) + " WHERE FALSE FOR UPDATE");
+        }
         KnownTable known = current(name, mayCascade);
         policy.requireCapturable(known.table());
         return known;

@@ -27,6 +27,7 @@ public final class MySqlCapturer implements Capturer {
     private final SqlReader reader;
     private final KnownTables tables;
     private final AssignmentWarnings assignmentWarnings;
+    private final SnapshotWaiver waiver = new SnapshotWaiver();
 
     private @Nullable SessionSettings session;
     private long sessionVersion;
@@ -47,28 +48,45 @@ public final class MySqlCapturer implements Capturer {
         }
         try (MySqlWriteContext execution = new MySqlWriteContext(
                 dialect, connection, invocation, write, session(invocation), assignmentWarnings)) {
-            StatementOutcome outcome;
+            boolean waived = waiver.begin(execution);
             try {
-                outcome = write instanceof ParsedWrite.Insert insert ? insert(execution, insert) : change(execution);
-            } catch (SQLException e) {
-                throw asDriverWould(execution.abandon(e), invocation);
-            } catch (RuntimeException e) {
-                throw execution.abandon(new SQLException("Capturing the write failed: " + e, "HY000", e));
+                return capture(execution, sink);
+            } catch (Error e) {
+                dialect.behavior().discardIfInDoubt(connection, e);
+                throw e;
+            } finally {
+                if (waived) {
+                    waiver.end(execution);
+                }
             }
-            if (outcome == null) {
-                return new EntryByEntry(connection, invocation, execution.whole()).run(this, sink);
-            }
-            try {
-                execution.changes().passTo(sink);
-            } catch (SQLException e) {
-                throw new IncompleteCaptureException(e);
-            }
-            BatchUpdateException failure = outcome.failure();
-            if (failure != null) {
-                throw failure;
-            }
-            return outcome.answer();
         }
+    }
+
+    private Answer capture(MySqlWriteContext execution, ChangeSink sink) throws SQLException {
+        Invocation invocation = execution.invocation;
+        StatementOutcome outcome;
+        try {
+            outcome = execution.write instanceof ParsedWrite.Insert insert
+                    ? insert(execution, insert)
+                    : change(execution);
+        } catch (SQLException e) {
+            throw asDriverWould(execution.abandon(e), invocation);
+        } catch (RuntimeException e) {
+            throw execution.abandon(new SQLException("Capturing the write failed: " + e, "HY000", e));
+        }
+        if (outcome == null) {
+            return new EntryByEntry(connection, invocation, execution.whole()).run(this, sink);
+        }
+        try {
+            execution.changes().passTo(sink);
+        } catch (SQLException e) {
+            throw new IncompleteCaptureException(e);
+        }
+        BatchUpdateException failure = outcome.failure();
+        if (failure != null) {
+            throw failure;
+        }
+        return outcome.answer();
     }
 
     private SessionSettings session(Invocation invocation) throws SQLException {
@@ -136,7 +154,8 @@ public final class MySqlCapturer implements Capturer {
         ParsedWrite.Upsert clause = insert.upsert();
         Function<KnownTable, WrittenTable> target = table -> WrittenTable.of(
                 insert.table(), table, clause == null ? List.of() : clause.assignments(), insert.replaces());
-        KnownTable table = tables.hold(name, known -> target.apply(known).mayCascade());
+        KnownTable table = tables.hold(
+                execution.invocation, name, known -> target.apply(known).mayCascade());
         InsertValues source = new InsertValues(execution, insert, table);
         if (!source.isWellFormed()) {
             return execution.invocation.batch() ? null : refuseMalformed(execution, name);
@@ -150,7 +169,11 @@ public final class MySqlCapturer implements Capturer {
             return outcome;
         }
         StatementOutcome outcome = insertSimply(execution, SimpleInsert.of(source));
-        return outcome != null ? outcome : new SearchedInsert(source).run();
+        if (outcome != null) {
+            return outcome;
+        }
+        waiver.snapshotTaken(execution);
+        return new SearchedInsert(source).run();
     }
 
     private static StatementOutcome refuseMalformed(MySqlWriteContext execution, TableName name) throws SQLException {
@@ -187,7 +210,8 @@ public final class MySqlCapturer implements Capturer {
         StatementOutcome outcome = planned.run();
         SimpleInsert simple = tables.unchanged(busy, false)
                 ? planned
-                : SimpleInsert.of(new InsertValues(execution, insert, tables.hold(busy.name(), unused -> false)));
+                : SimpleInsert.of(new InsertValues(
+                        execution, insert, tables.hold(execution.invocation, busy.name(), unused -> false)));
         if (simple == null || !simple.report(outcome)) {
             throw Errors.lostRows(busy.name());
         }

@@ -1,5 +1,7 @@
 package io.sagajdbc.internal.dialect.mysql.capture;
 
+import io.sagajdbc.internal.capture.CaptureQuery;
+import io.sagajdbc.internal.capture.CaptureQuery.RowHandler;
 import io.sagajdbc.internal.capture.Cascades;
 import io.sagajdbc.internal.capture.IncompleteCaptureException;
 import io.sagajdbc.internal.capture.Invocation;
@@ -16,7 +18,6 @@ import io.sagajdbc.internal.sql.Tokens;
 import java.sql.BatchUpdateException;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.SQLWarning;
 import java.sql.Statement;
@@ -28,11 +29,6 @@ final class MySqlWriteContext implements AutoCloseable {
     /** Binds the parameters of a query of ours. */
     interface Binder {
         void bind(PreparedStatement statement) throws SQLException;
-    }
-
-    /** Receives the rows of a query of ours, and must not use the connection. */
-    interface RowHandler {
-        void accept(ResultSet row) throws SQLException;
     }
 
     /** Something done on the connection. */
@@ -128,6 +124,9 @@ final class MySqlWriteContext implements AutoCloseable {
 
     /** Leaves the transaction as the statement found it, and returns what to throw. */
     SQLException abandon(SQLException cause) {
+        if (dialect.behavior().discardIfInDoubt(connection, cause)) {
+            return new IncompleteCaptureException(cause);
+        }
         if (!hasWritten || Errors.rolledBack(cause)) {
             return cause;
         }
@@ -180,9 +179,11 @@ final class MySqlWriteContext implements AutoCloseable {
         try {
             outcome = attempt.run();
         } catch (BatchUpdateException e) {
+            dialect.behavior().discardIfInDoubt(connection, e);
             outcome = StatementOutcome.of(e);
             requireSameTransaction(e);
         } catch (SQLException e) {
+            dialect.behavior().discardIfInDoubt(connection, e);
             hasWritten |= invocation.batch() || (e.getErrorCode() == 0 && (hasSavepoint || finishedAnyway()));
             throw e;
         }
@@ -240,17 +241,10 @@ final class MySqlWriteContext implements AutoCloseable {
             invocation.watch(statement);
             statement.setMaxRows(0);
             statement.setFetchSize(unbounded ? dialect.streamingFetchSize(connection, 1) : 0);
-            if (binder == null) {
-                statement.execute(sql);
-            } else {
+            if (binder != null) {
                 binder.bind((PreparedStatement) statement);
-                ((PreparedStatement) statement).execute();
             }
-            try (ResultSet result = statement.getResultSet()) {
-                while (result != null && result.next()) {
-                    rows.accept(result);
-                }
-            }
+            CaptureQuery.run(dialect.behavior(), connection, statement, binder == null ? sql : null, rows);
         }
     }
 

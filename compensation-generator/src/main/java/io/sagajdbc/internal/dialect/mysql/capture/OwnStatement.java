@@ -4,6 +4,7 @@ import io.sagajdbc.internal.capture.Answer;
 import io.sagajdbc.internal.capture.Invocation;
 import io.sagajdbc.internal.capture.Parameters;
 import io.sagajdbc.internal.sql.SplicedSql;
+import java.sql.BatchUpdateException;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -24,10 +25,9 @@ record OwnStatement(Connection connection, Invocation invocation, boolean withKe
             PreparedStatement prepared = (PreparedStatement) statement;
             if (!invocation.batch()) {
                 invocation.parameters().get(0).bindAll(sql, prepared);
-                if (returning) {
+                if (returning || !invocation.runsAsUpdate()) {
                     return outcome(statement, prepared.execute());
                 }
-                // Before execute(), Connector/J asks the server whether the session is read-only.
                 prepared.executeLargeUpdate();
                 return outcome(statement, false);
             }
@@ -37,7 +37,11 @@ record OwnStatement(Connection connection, Invocation invocation, boolean withKe
             }
             return StatementOutcome.of(answer(statement, statement.executeLargeBatch(), null));
         } catch (SQLException | RuntimeException e) {
-            statement.close();
+            if (withKeys && e instanceof BatchUpdateException && !statement.isClosed()) {
+                invocation.leaveKeys(Answer.keysOf(statement, List.of(statement)));
+            } else {
+                statement.close();
+            }
             throw e;
         }
     }
@@ -67,11 +71,11 @@ record OwnStatement(Connection connection, Invocation invocation, boolean withKe
     }
 
     private Answer answer(Statement statement, long[] counts, @Nullable ResultSet rows) throws SQLException {
-        ResultSet keys = withKeys && rows == null ? statement.getGeneratedKeys() : null;
-        return new Answer(counts, visible(rows), visible(keys), statement.getWarnings(), List.of(statement));
+        Answer.Rows keys = withKeys && rows == null ? Answer.Rows.from(statement::getGeneratedKeys) : null;
+        return new Answer(counts, visible(rows), keys, statement.getWarnings(), List.of(statement));
     }
 
-    static Answer.@Nullable Rows visible(@Nullable ResultSet rows) throws SQLException {
+    private static Answer.@Nullable Rows visible(@Nullable ResultSet rows) throws SQLException {
         return rows == null ? null : new Answer.Rows(rows, rows.getMetaData().getColumnCount());
     }
 }

@@ -64,8 +64,8 @@ record Search(Span tableList, List<TableReference> tables, ParsedWrite.Filter fi
             Function<KnownTable, WrittenTable> target =
                     table -> WrittenTable.of(entry.getKey(), table, entry.getValue(), deletes());
             TableName name = execution.resolve(entry.getKey());
-            targets.add(
-                    target.apply(known.hold(name, table -> target.apply(table).mayCascade())));
+            targets.add(target.apply(known.hold(
+                    execution.invocation, name, table -> target.apply(table).mayCascade())));
         }
         return targets;
     }
