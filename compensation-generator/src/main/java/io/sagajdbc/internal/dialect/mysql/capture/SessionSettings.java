@@ -19,10 +19,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param guard what keeps TIMESTAMP values exact in its time zone
  * @param unicode whether text reaches the server as it is in Java
+ * @param checksSnapshot whether MariaDB's {@code innodb_snapshot_isolation} is on
  */
-record SessionSettings(SessionContext context, Set<String> modes, ValueGuard guard, boolean unicode) {
+record SessionSettings(SessionContext context, Set<String> modes, ValueGuard guard, boolean unicode, boolean checksSnapshot) {
     private static final String SETTINGS = "SELECT @@sql_mode, @@character_set_client, @@character_set_connection,"
-            + " COALESCE(/*M! @@system_versioning_asof, */ 'DEFAULT'), ";
+            + " COALESCE(/*M! @@system_versioning_asof, */ 'DEFAULT'),"
+ + " 0 /*M!110402 + @@innodb_snapshot_isolation */, ";
 
     static SessionSettings read(Connection connection, SessionContexts contexts, List<String> named)
             throws SQLException {
@@ -33,12 +35,12 @@ record SessionSettings(SessionContext context, Set<String> modes, ValueGuard gua
                 throw SqlStates.refused("A write is refused inside a saga while system_versioning_asof is set, because"
                         + " the rows that it changes would be read as they once were. Set it to DEFAULT.");
             }
-            SessionContext context = contexts.read(row, 5, named);
+            SessionContext context = contexts.read(row, 6, named);
             return new SessionSettings(
                     context,
                     Set.copyOf(List.of(Objects.toString(row.getString(1), "").split(",", -1))),
                     contexts.guard(connection, context),
-                    "utf8mb4".equals(row.getString(2)) && "utf8mb4".equals(row.getString(3)));
+                    "utf8mb4".equals(row.getString(2)) && "utf8mb4".equals(row.getString(3)), row.getInt(5) == 1);
         }
     }
 
