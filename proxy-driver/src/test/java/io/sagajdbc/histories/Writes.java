@@ -103,6 +103,13 @@ final class Writes {
     /** Returns a write, or a few that belong together. */
     List<Write> any(Actor actor, List<Row> now) {
         look(now);
+        for (Row row : data) {
+            if (canDrift(row)
+                    && !owners.getOrDefault(schema.address(row), actor).equals(actor)
+                    && dice.oneIn(3)) {
+                return List.of(visit(actor, schema.table(row.table()).partitioned() ? move(row) : changeParent(row)));
+            }
+        }
         if (opposite != null && dice.oneIn(3)) {
             return List.of(visit(actor, opposite));
         }
@@ -110,6 +117,12 @@ final class Writes {
         List<Row> found = at(address);
         List<Write> writes = found.isEmpty() ? List.of(fill(actor, address)) : change(actor, dice.pick(found));
         return writes.stream().map(write -> visit(actor, write)).toList();
+    }
+
+    /** Whether a row can get another address from its parent or its partition, and so slip away from an abort. */
+    private boolean canDrift(Row row) {
+        Table table = schema.table(row.table());
+        return table.partitioned() || table.address().stream().anyMatch(table::refersBy);
     }
 
     private void look(List<Row> now) {
