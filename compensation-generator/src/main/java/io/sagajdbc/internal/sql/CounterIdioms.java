@@ -4,14 +4,15 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
 import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
+
 /**
- * What the statements of a step showed about its counters, which row images cannot show. Each idiom is a word, a space
+ * What a statement showed about its counters, which row images cannot show. Each idiom is a word, a space
  * and {@code table.column} in lower case, and is stored in that form:
  *
  * <ul>
@@ -22,11 +23,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>{@code set}: an upsert that adds to another column would have set this one.
  * </ul>
  */
-public record CounterIdioms(Set<String> words) {
-    public static final CounterIdioms NONE = new CounterIdioms(Set.of());
-
-    /** The most idioms that a step keeps. Without its idiom, a row that an upsert inserted is like any other. */
-    public static final int LIMIT = 500;
+public record CounterIdioms(Predicate<String> words) {
 
     private static final Pattern UPDATE = Pattern.compile("UPDATE", Pattern.CASE_INSENSITIVE | Pattern.LITERAL);
     private static final int MAX_DIGITS = 100;
@@ -75,7 +72,7 @@ public record CounterIdioms(Set<String> words) {
     }
 
     private boolean has(String word, String table, String column) {
-        return !words.isEmpty() && words.contains(idiom(word, table, column));
+        return words.test(idiom(word, table, column));
     }
 
     private static String idiom(String word, String table, String column) {

@@ -1,8 +1,10 @@
 package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.schema.Column;
+import io.sagajdbc.internal.schema.Table;
 import java.util.Locale;
 import java.util.regex.Pattern;
+
 
 /** Guesses from a column's name what it is for. Letter case and separators do not matter. */
 final class ColumnNames {
@@ -13,6 +15,9 @@ final class ColumnNames {
             + "(at|on|date|time|stamp|ts|dt|utc|gmt|when)*");
     private static final Pattern SEQUENCE =
             Pattern.compile("next|.*(next|last).*(id|no|nr|num|number|val|value|key|seq|serial)");
+    private static final Pattern NUMBERING =
+            Pattern.compile(".*(next|last|seq|counter|serial|current|max|high|ticket).*|.*(id|no|nr|num|number|val|value|key)");
+    private static final Pattern NUMBERING_TABLE = Pattern.compile(".*(seq|counter|ctr|serial|number|next|generator|ids|keys).*");
     private static final Pattern VERSION =
             Pattern.compile(".*(version|revision|etag|generation|epoch|optlock).*|(row|lock)?(v|ver|vsn|rev|lock)");
     private static final Pattern QUANTITY = Pattern.compile("(?!.*(change|update|edit|mod)count)"
@@ -23,7 +28,7 @@ final class ColumnNames {
 
     /** Whether a column tells when its row was last changed, as {@code updated_at} does and {@code paid_at} does not. */
     static boolean isLastChanged(Column column) {
-        return TEMPORAL.matcher(column.type()).matches() && matches(STAMP, column);
+        return TEMPORAL.matcher(column.type()).matches() && matches(STAMP, column.name());
     }
 
     static boolean isTemporal(Column column) {
@@ -32,20 +37,25 @@ final class ColumnNames {
 
     /** As {@code next_order_id} and {@code last_no} are. */
     static boolean isSequence(Column column) {
-        return matches(SEQUENCE, column);
+        return matches(SEQUENCE, column.name());
+    }
+
+    /** Whether a column or its table is named as counters of keys often are: {@code invoice_no}, {@code counters}. */
+    static boolean isNumbering(Table table, Column column) {
+        return matches(NUMBERING, column.name()) || matches(NUMBERING_TABLE, table.name().name());
     }
 
     static boolean isVersion(Column column) {
-        return matches(VERSION, column);
+        return matches(VERSION, column.name());
     }
 
     /** As {@code stock}, {@code line_count} and {@code likes} are. */
     static boolean isQuantity(Column column) {
-        return matches(QUANTITY, column) && !isSequence(column) && !isVersion(column);
+        return matches(QUANTITY, column.name()) && !isSequence(column) && !isVersion(column);
     }
 
-    private static boolean matches(Pattern pattern, Column column) {
-        return pattern.matcher(column.name().toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]", ""))
+    private static boolean matches(Pattern pattern, String name) {
+        return pattern.matcher(name.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]", ""))
                 .matches();
     }
 }

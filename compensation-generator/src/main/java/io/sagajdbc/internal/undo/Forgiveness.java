@@ -24,8 +24,8 @@ final class Forgiveness {
     /** For each inserted row that someone else has deleted, the step's last change of it. */
     final BitSet deleted = new BitSet();
 
-    /** By row: the facts that every step which changed it must hear. */
-    final Map<Long, Set<Long>> announced = new HashMap<>();
+    /** The facts about a column of a row that every step which changed it must hear. */
+    final Set<Long> announced = new HashSet<>();
 
     /** Whether one of those is a {@link Fact#SUM}. */
     boolean sharesSums;
@@ -103,12 +103,12 @@ final class Forgiveness {
         }
     }
 
-    /** Notes a fact about a column for the earlier steps, and for every other step that has changed the row. */
+    /** Notes a fact about a column for the earlier steps, and for every other step that has changed it. */
     void announce(Fact fact, Change change, int column) {
         long hash = fact.of(change.rowAfter(), change.columnName(column));
         learnt.add(hash);
         sharesSums |= fact == Fact.SUM;
-        announced.computeIfAbsent(change.rowAfter(), row -> new HashSet<>()).add(hash);
+        announced.add(hash);
     }
 
     /** Notes that someone else has deleted an inserted row, given the step's last change of it. */

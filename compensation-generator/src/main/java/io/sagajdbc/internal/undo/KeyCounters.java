@@ -5,12 +5,14 @@ import io.sagajdbc.internal.schema.Column;
 import java.math.BigDecimal;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 import java.util.stream.LongStream;
+
 
 /**
  * Tells a counter that hands out keys from a quantity, once someone else has added to it. Taking an addition back from
@@ -59,12 +61,24 @@ final class KeyCounters {
             int lag = used == before ? 1 : 0;
             List<UsedNumbers.Use> uses = step.surroundings.numbers().of(session, used);
             for (UsedNumbers.Use use : uses.subList(0, Math.min(uses.size(), MAX_USES))) {
-                if (keysOthersRows(use, after + 1 - lag, now - lag, sequence)) {
-                    return ColumnNames.isQuantity(counter) ? Role.DOUBTFUL : Role.KEY_COUNTER;
+                boolean ownTable = use.shape().name().equals(change.table().table.name());
+                if ((sequence || !ownTable) && keysOthersRows(use, after + 1 - lag, now - lag, sequence)) {
+                    boolean meant = ColumnNames.isNumbering(change.table().table, counter) || refersTo(use, change);
+                    return meant && !ColumnNames.isQuantity(counter) ? Role.KEY_COUNTER : Role.DOUBTFUL;
                 }
             }
         }
         return sequence ? Role.DOUBTFUL : Role.QUANTITY;
+    }
+
+    /** Whether the rest of a row's key names the counter's row, as the shop does in the key of its invoices. */
+    private static boolean refersTo(UsedNumbers.Use use, Change counter) {
+        List<Integer> rest = use.shape().key().stream().filter(position -> position != use.position()).toList();
+        return use.shape().key().contains(use.position())
+                && !counter.mapping().key.isEmpty()
+                && counter.mapping().key.stream()
+                        .allMatch(column -> rest.stream()
+                                .anyMatch(position -> Arrays.equals(use.row()[position], counter.after().get(column))));
     }
 
     /** Returns -1 for what is no natural number of ordinary size. */

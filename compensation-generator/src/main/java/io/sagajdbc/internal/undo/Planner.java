@@ -57,7 +57,10 @@ final class Planner {
         // These come last, since a missing row among the others may be one of them written anew.
         DeletedRows deletedRows = new DeletedRows(step, writes);
         for (int number = deletions.length(); (number = deletions.previousSetBit(number - 1)) >= 0; ) {
-            deletedRows.plan(step.change(number));
+            Change deletion = step.change(number);
+            if (!step.history.isPassedOver(deletion)) {
+                deletedRows.plan(deletion);
+            }
         }
     }
 

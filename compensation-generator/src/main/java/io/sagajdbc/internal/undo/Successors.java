@@ -15,9 +15,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+
 
 
 /**
@@ -140,10 +140,14 @@ final class Successors {
 
     private void compare(OtherSteps.Step other, Change theirs) throws SQLException {
         long row = theirs.rowBefore();
-        forgiveness
-                .announced
-                .getOrDefault(row, Set.of())
-                .forEach(fact -> newsFor(other).add(fact));
+        for (int column : forgiveness.announced.isEmpty() ? List.<Integer>of() : theirs.changed()) {
+            for (Fact fact : List.of(Fact.SUM, Fact.HANDED_OUT)) {
+                long hash = fact.of(row, theirs.columnName(column));
+                if (theirs.kind() == Kind.UPDATE && forgiveness.announced.contains(hash)) {
+                    newsFor(other).add(hash);
+                }
+            }
+        }
         if (rows.get(row) == 0 || other.memory().holds(Fact.MOOT.of(Fact.change(other.id(), theirs.number())))) {
             return;
         }

@@ -25,7 +25,7 @@ final class SumRows {
     /** Takes the step's share out of an inserted row, if its edits are those of the same upsert, and says so. */
     boolean planInserted(Change insert, Found found, List<Integer> edited) throws SQLException {
         UndoTable table = insert.table();
-        CounterIdioms idioms = step.surroundings.idioms();
+        CounterIdioms idioms = step.surroundings.idioms().at(insert.number());
         String name = table.table.name().name();
         RowValues wanted = found.row().copy();
         List<Integer> sums = new ArrayList<>();
@@ -60,7 +60,7 @@ final class SumRows {
 
     /** Deletes an updated row if it stands only for additions of which none would be left, and says so. */
     boolean planUpdated(Change update, Found found, RowValues wanted) throws SQLException {
-        if (step.forgiveness.isBlank()) {
+        if (step.forgiveness.isBlank() || step.forgiveness.holds(Fact.PUT_BACK.of(update.rowAfter()))) {
             return false;
         }
         List<Integer> sums = update.table().stored.stream()
@@ -68,8 +68,7 @@ final class SumRows {
                 .toList();
         if (!sums.isEmpty()
                 && sums.stream().map(wanted::number).allMatch(number -> number != null && number.signum() == 0)) {
-            sums.forEach(column ->
-                    step.forgiveness.learnt.withdraw(Fact.SUM.of(update.rowAfter(), update.columnName(column))));
+            
             writes.add(RowWrite.delete(update.table(), update.number(), found));
             return true;
         }

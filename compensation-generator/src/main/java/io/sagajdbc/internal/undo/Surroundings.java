@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.undo;
 
-import io.sagajdbc.internal.sql.CounterIdioms;
+import io.sagajdbc.internal.change.ChangeIdioms;
+
 
 /**
  * What a compensation knows beyond its step's changes.
@@ -11,4 +12,4 @@ import io.sagajdbc.internal.sql.CounterIdioms;
  * @param numbers the numbers that this step and its siblings used
  * @param contexts those of its session; after a conflict or an error the session stays in one of them
  */
-public record Surroundings(long step, Memory memory, CounterIdioms idioms, UsedNumbers numbers, OtherSteps others, StepContexts contexts) {}
+public record Surroundings(long step, Memory memory, ChangeIdioms idioms, UsedNumbers numbers, OtherSteps others, StepContexts contexts) {}

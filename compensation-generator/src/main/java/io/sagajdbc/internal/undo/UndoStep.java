@@ -16,7 +16,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+
 
 /** The changes that are being undone, laid out as their tables are now, and the conflicts met so far. */
 final class UndoStep {
@@ -201,11 +203,16 @@ final class UndoStep {
                 : mapping.key;
         long before = change.before().hash(mapping.table.seed, key);
         long after = change.after().hash(mapping.table.seed, key);
-        return switch (change.kind()) {
+        List<Long> rows = switch (change.kind()) {
             case DELETE -> List.of(after);
             case UPDATE -> List.of(before, after);
             case INSERT -> List.of(before);
         };
+        // Other changes of the same row may know it by its unique key, or by all that it holds.
+        return mapping.borrowsKey
+                ? Stream.concat(rows.stream(), Stream.of(change.kind() == Kind.INSERT ? change.rowBefore() : change.rowAfter()))
+                        .toList()
+                : rows;
     }
 
     private int waveStart(int end) throws SQLException {

@@ -197,7 +197,7 @@ final class UpdatedRows {
     private boolean isCheckedVersion(Change change, int position) {
         UndoTable table = change.table();
         Column column = table.column(position);
-        CounterIdioms idioms = step.surroundings.idioms();
+        CounterIdioms idioms = step.surroundings.idioms().at(change.number());
         String name = table.table.name().name();
         return !table.policy.isDeclaredQuantity(position)
                 && (ColumnNames.isVersion(column)

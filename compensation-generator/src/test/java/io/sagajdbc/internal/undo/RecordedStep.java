@@ -1,5 +1,6 @@
 package io.sagajdbc.internal.undo;
 
+import io.sagajdbc.internal.change.ChangeIdioms;
 import io.sagajdbc.internal.change.ChangeLog;
 import io.sagajdbc.internal.change.ColumnShape;
 import io.sagajdbc.internal.change.RowChange;
@@ -10,7 +11,6 @@ import io.sagajdbc.internal.dialect.Dialect;
 import io.sagajdbc.internal.dialect.Dialects;
 import io.sagajdbc.internal.schema.Column;
 import io.sagajdbc.internal.schema.Table;
-import io.sagajdbc.internal.sql.CounterIdioms;
 import io.sagajdbc.internal.testdb.TestDatabase;
 import java.nio.ByteBuffer;
 import java.sql.Connection;
@@ -27,6 +27,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
+
 
 /** A step that is recorded by comparing a table before and after each statement, so that no capturer is involved. */
 final class RecordedStep implements AutoCloseable {
@@ -110,7 +111,7 @@ final class RecordedStep implements AutoCloseable {
 
     static Surroundings alone(StoredChanges changes) {
         return new Surroundings(
-                0, new Memory(), CounterIdioms.NONE, new UsedNumbers(() -> List.of(changes)), OtherSteps.NONE, StepContexts.NONE);
+                0, new Memory(), new ChangeIdioms(), new UsedNumbers(() -> List.of(changes)), OtherSteps.NONE, StepContexts.NONE);
     }
 
     /** Undoes the step as the engine does: committed unless there are conflicts. */

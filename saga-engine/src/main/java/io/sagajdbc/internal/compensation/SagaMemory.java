@@ -1,5 +1,6 @@
 package io.sagajdbc.internal.compensation;
 
+import io.sagajdbc.internal.change.ChangeIdioms;
 import io.sagajdbc.internal.change.StoredChanges;
 import io.sagajdbc.internal.journal.AuditTable;
 import io.sagajdbc.internal.journal.EntryTable;
@@ -8,7 +9,6 @@ import io.sagajdbc.internal.journal.SagaRepository;
 import io.sagajdbc.internal.model.JournalEntry;
 import io.sagajdbc.internal.model.LoggedEntry;
 import io.sagajdbc.internal.model.SagaHistory;
-import io.sagajdbc.internal.sql.CounterIdioms;
 import io.sagajdbc.internal.support.Text;
 import io.sagajdbc.internal.undo.Memory;
 import io.sagajdbc.internal.undo.OtherSteps;
@@ -26,6 +26,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+
 
 
 /**
@@ -64,11 +65,11 @@ final class SagaMemory {
         InDatabase here = in(repository);
         here.journal = journal;
         recall(repository, journal, entry.seq());
-        List<String> idioms = entry.content() instanceof JournalEntry.Step step ? step.idioms() : null;
+        
         return new Surroundings(
                 entry.seq(),
                 here.memory,
-                idioms == null ? CounterIdioms.NONE : new CounterIdioms(Set.copyOf(idioms)),
+                ChangeIdioms.of(entry.content() instanceof JournalEntry.Step step ? step.idioms() : null),
                 here.numbers, others, contexts);
     }
 

@@ -1,6 +1,7 @@
 package io.sagajdbc.internal.execution;
 
 import io.sagajdbc.internal.SqlStates;
+import io.sagajdbc.internal.change.ChangeIdioms;
 import io.sagajdbc.internal.change.ChangeLog;
 import io.sagajdbc.internal.change.StoredChanges;
 import io.sagajdbc.internal.dialect.SessionContext;
@@ -20,7 +21,6 @@ import io.sagajdbc.internal.support.Text;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -31,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
+
 /** One local transaction in a saga, from its first write until it commits or rolls back. */
 public final class OpenStep {
     private static final Logger LOG = LoggerFactory.getLogger(OpenStep.class);
@@ -39,7 +40,7 @@ public final class OpenStep {
     private final ChangeLog changes;
     private final List<Declaration> declarations = new ArrayList<>();
 
-    private final Set<String> idioms = new LinkedHashSet<>();
+    private final ChangeIdioms idioms = new ChangeIdioms();
     private final NavigableMap<Integer, SessionContext> contexts = new TreeMap<>();
     private @Nullable SagaBinding binding;
     private @Nullable Scope scope;
@@ -91,13 +92,9 @@ public final class OpenStep {
         return changes;
     }
 
-    /** Keeps the words of {@link CounterIdioms} for the compensation. */
-    public void noteIdioms(List<String> words) {
-        for (String word : words) {
-            if (idioms.size() < CounterIdioms.LIMIT) {
-                idioms.add(word);
-            }
-        }
+    /** Notes the {@link CounterIdioms} of a write, before which the step had that many row changes. */
+    public void wroteBy(Set<String> words, long rowsBefore) {
+        idioms.add(words, (int) rowsBefore, (int) changes.rows());
     }
 
     /** Notes the context of a write, before which the step had that many row changes. */
@@ -118,6 +115,7 @@ public final class OpenStep {
 
     public void reset(Mark mark) {
         changes.reset(mark.changes());
+        idioms.truncate((int) changes.rows());
         contexts.tailMap((int) changes.rows(), true).clear();
         declarations.subList(mark.declarations(), declarations.size()).clear();
     }
@@ -205,7 +203,7 @@ public final class OpenStep {
                 named.irrevocable(),
                 declarations.stream().map(Declaration::compensation).toList(),
                 rules.equals(execution.terms().ruleMap()) ? null : rules,
-                idioms.isEmpty() ? null : List.copyOf(idioms),
+                idioms.stored(),
                 replacesDerived() || contexts.isEmpty() ? null : new TreeMap<>(contexts));
     }
 

@@ -51,7 +51,7 @@ public sealed interface JournalEntry {
             boolean irrevocable,
             List<DeclaredCompensation> compensations,
             @Nullable Map<String, String> rules,
-            @Nullable List<String> idioms,
+            @Nullable Map<String, List<Integer>> idioms,
             @Nullable Map<Integer, SessionContext> contexts)
             implements JournalEntry {}
 

@@ -13,7 +13,10 @@ import io.sagajdbc.internal.sql.ParsedWrite;
 import io.sagajdbc.internal.sql.Selection;
 import io.sagajdbc.internal.sql.SqlStatement;
 import java.sql.SQLException;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
+
 
 /** Runs one write through the capturer and into the open step, under saga locks if the saga takes them. */
 final class Writer {
@@ -66,11 +69,9 @@ final class Writer {
         Capturer ready = capturer();
         boolean hadWritten = !implicit && !step.isEmpty();
         long rowsBefore = step.changes().rows();
+        Set<String> idioms = Set.of();
         try {
-            if (CounterIdioms.mayBeIn(invocation.sql())) {
-                ParsedWrite write = transaction.reader().write(invocation.sql(), invocation.prepared());
-                invocation.parameters().forEach(values -> step.noteIdioms(CounterIdioms.of(write, values::value)));
-            }
+            idioms = idiomsOf(invocation);
             return ready.write(invocation, sink);
         } catch (IncompleteCaptureException e) {
             transaction.abandon(e.reason(), hadWritten);
@@ -81,7 +82,18 @@ final class Writer {
         } finally {
             // A batch that fails may leave some of its rows changed.
             step.wroteIn(ready.context(), rowsBefore);
+            step.wroteBy(idioms, rowsBefore);
         }
+    }
+
+    private Set<String> idiomsOf(StatementInvocation invocation) throws SQLException {
+        if (!CounterIdioms.mayBeIn(invocation.sql())) {
+            return Set.of();
+        }
+        ParsedWrite write = transaction.reader().write(invocation.sql(), invocation.prepared());
+        Set<String> idioms = new LinkedHashSet<>();
+        invocation.parameters().forEach(values -> idioms.addAll(CounterIdioms.of(write, values::value)));
+        return idioms;
     }
 
     private Capturer capturer() throws SQLException {
