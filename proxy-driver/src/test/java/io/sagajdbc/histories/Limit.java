@@ -8,8 +8,7 @@ enum Limit {
     SAME_VALUE("another wrote the value that the saga had written"),
     ADDED_BACK("another's sum brought a counter that the saga had assigned back to its old value"),
     KEY_CHANGED("another assigned a new key to a row that the saga had inserted"),
-    KEY_REUSED("a key passed from one row to another, as a list position does"),
-    STAMP("two aborted sagas set one last-changed stamp, and the earlier aborted first");
+    KEY_REUSED("a key passed from one row to another, as a list position does");
 
     final String description;
 

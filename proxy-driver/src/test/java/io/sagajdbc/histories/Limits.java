@@ -36,6 +36,7 @@ final class Limits {
                     .filter(each -> each.isAfter(ours) && !each.actor().equals(saga) && !aborted.contains(each.actor()))
                     .toList();
             waiveLookalikes(ours, later);
+            waiveReplacedSum(ours, later);
             for (Change theirs : later) {
                 Row written = theirs.after();
                 if (written != null && (theirs.lineage() == ours.lineage() || isWhereWeLeftIt(written, ours))) {
@@ -45,6 +46,18 @@ final class Limits {
                     waiveChangedKey(ours, theirs, later);
                 }
             }
+        }
+    }
+
+    /** Another has deleted a row to which the saga added, and an earlier abort has put an older row in its place. */
+    private void waiveReplacedSum(Change ours, List<Change> later) {
+        if (ours.write().adds() && later.stream().anyMatch(each -> each.lineage() == ours.lineage() && each.after() == null && each.actor().lasts())) {
+            changes.stream()
+                    .filter(each -> aborted.contains(each.actor())
+                            && each.lineage() != ours.lineage()
+                            && each.before() != null
+                            && schema.sameAddress(before(each), after(ours)))
+                    .forEach(each -> waiveRow(Limit.ASSIGNED_AFTER_SUM, each.lineage()));
         }
     }
 
@@ -70,12 +83,7 @@ final class Limits {
         } else if (weSummed && theyAssigned) {
             waive(Limit.ASSIGNED_AFTER_SUM, theirs, name);
         }
-        if (weAssigned
-                && theyAssigned
-                && column.role() == Role.STAMP
-                && !theirs.actor().lasts()) {
-            waive(Limit.STAMP, theirs, name);
-        }
+        
         if (weAssigned && theirs.actor().lasts() && isOurLatest(ours, theirs, name)) {
             if (theyAssigned && after(theirs).get(name).equals(after(ours).get(name))) {
                 waive(Limit.SAME_VALUE, theirs, name);

@@ -33,7 +33,11 @@ final class Lineage {
     /** Takes a row that is there from the start, or one that is about to be inserted. */
     Lineage(Table table, Row row, boolean exists) {
         this.table = table;
-        this.first = exists ? row : table.blank().with(row.only(table.address()));
+        List<String> given = table.readable().stream()
+                .filter(column -> table.address().contains(column.isWritten() ? column.name() : column.source()))
+                .map(Column::name)
+                .toList();
+        this.first = exists ? row : table.blank().with(row.only(table.address())).with(row.only(given));
         this.existedFirst = exists;
         this.now = exists ? row : null;
     }

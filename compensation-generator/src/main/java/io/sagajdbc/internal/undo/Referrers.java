@@ -7,12 +7,15 @@ import java.nio.ByteBuffer;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
+
 
 /**
  * Keeps a write from cascading into other people's rows. The database would stop a write that breaks a restricting
@@ -209,28 +212,28 @@ final class Referrers {
      * does not take them yet.
      */
     private Optional<Boolean> tryOut(List<Parent> parents, ForeignKey key, KeyEnd end) throws SQLException {
-        long before = fingerprint(parents, key, end);
+        Set<Long> before = referencedValues(parents, key, end);
         WriteSql writeSql = new WriteSql(session.dialect);
         List<Boolean> harmless = new ArrayList<>();
         session.attempt(true, () -> {
             session.write(
                     parents.stream().map(parent -> writeSql.one(parent.write())).toList());
-            harmless.add(fingerprint(parents, key, end) == before);
+            harmless.add(referencedValues(parents, key, end).equals(before));
             return false;
         });
         return harmless.stream().findAny();
     }
 
-    /** Returns a number that changes with the children of the parents' values, and with how those are spelled. */
-    private long fingerprint(List<Parent> parents, ForeignKey key, KeyEnd end) throws SQLException {
+    /** Returns hashes of those of the parents' values, as they are spelled, that have children. */
+    private Set<Long> referencedValues(List<Parent> parents, ForeignKey key, KeyEnd end) throws SQLException {
         UndoTable table = end.table();
-        long[] sum = {0};
+        Set<Long> values = new HashSet<>();
         session.query(
                 session.sql("SELECT " + String.join(", ", table.forms("p.", end.columns())))
                         .add(childrenOfValues(parents, key, end)),
                 true,
-                result -> sum[0] += table.read(result, 1, end.columns()).hash(table.seed, end.columns()));
-        return sum[0];
+                result -> values.add(table.read(result, 1, end.columns()).hash(table.seed, end.columns())));
+        return values;
     }
 
     /** Returns the condition that joins child {@code c} to parent {@code p}. */

@@ -43,6 +43,9 @@ final class Successors {
 
     private final HashCounts rows = new HashCounts();
     private final Map<Long, List<Candidate>> candidates = new HashMap<>();
+    /** The earlier steps that left the value which is now back, and would take it for their own. */
+    private final Map<Long, List<OtherSteps.Step>> predecessors = new HashMap<>();
+
     private final Map<OtherSteps.Step, Memory> news = new LinkedHashMap<>();
     private boolean indexed;
 
@@ -169,7 +172,7 @@ final class Successors {
             if (theirs.before().same(ours.after(), column)) {
                 propose(place(row, column), new Candidate(other, theirs.number(), true));
             } else if (!deletes && other.isEarlier() && theirs.after().same(ours.before(), column)) {
-                newsFor(other).add(Fact.OVERWRITTEN.of(row, theirs.columnName(column)));
+                predecessors.computeIfAbsent(place(row, column), unused -> new ArrayList<>()).add(other);
             }
         }
     }
@@ -224,6 +227,9 @@ final class Successors {
         List<Candidate> found = later.isEmpty() && (column == ROW || all.size() == 1) ? all : later;
         boolean stamp = column != ROW && ours.table().policy.isStamp(column);
         if (found.isEmpty()) {
+            for (OtherSteps.Step earlier : predecessors.getOrDefault(place(ours.rowAfter(), column), List.of())) {
+                newsFor(earlier).add(Fact.OVERWRITTEN.of(ours.rowAfter(), ours.columnName(column)));
+            }
             forgiveness.learnt.add(
                     column == ROW
                             ? Forgiveness.deletedAs(ours.mapping(), ours.after())
