@@ -51,7 +51,11 @@ final class Limits {
 
     /** Another has deleted a row to which the saga added, and an earlier abort has put an older row in its place. */
     private void waiveReplacedSum(Change ours, List<Change> later) {
-        if (ours.write().adds() && later.stream().anyMatch(each -> each.lineage() == ours.lineage() && each.after() == null && each.actor().lasts())) {
+        if (ours.write().adds()
+                && later.stream()
+                        .anyMatch(each -> each.lineage() == ours.lineage()
+                                && each.after() == null
+                                && each.actor().lasts())) {
             changes.stream()
                     .filter(each -> aborted.contains(each.actor())
                             && each.lineage() != ours.lineage()
@@ -83,8 +87,10 @@ final class Limits {
         } else if (weSummed && theyAssigned) {
             waive(Limit.ASSIGNED_AFTER_SUM, theirs, name);
         }
-        
-        if (weAssigned && theirs.actor().lasts() && isOurLatest(ours, theirs, name)) {
+
+        // A row that a saga inserts in the place of ours must still be gone once that saga has aborted.
+        boolean replaces = theirs.before() == null && theirs.lineage() != ours.lineage();
+        if (weAssigned && (theirs.actor().lasts() || replaces) && isOurLatest(ours, theirs, name)) {
             if (theyAssigned && after(theirs).get(name).equals(after(ours).get(name))) {
                 waive(Limit.SAME_VALUE, theirs, name);
             }

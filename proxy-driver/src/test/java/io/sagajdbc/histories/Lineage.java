@@ -37,7 +37,8 @@ final class Lineage {
                 .filter(column -> table.address().contains(column.isWritten() ? column.name() : column.source()))
                 .map(Column::name)
                 .toList();
-        this.first = exists ? row : table.blank().with(row.only(table.address())).with(row.only(given));
+        this.first =
+                exists ? row : table.blank().with(row.only(table.address())).with(row.only(given));
         this.existedFirst = exists;
         this.now = exists ? row : null;
     }

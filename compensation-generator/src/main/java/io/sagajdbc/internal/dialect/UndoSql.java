@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-
 /** The SQL of a compensation that differs by database. */
 public interface UndoSql {
     /** How rows that each need another to go first are written. */

@@ -39,7 +39,9 @@ public record Table(
 
     /** Returns the table of which this one is a partition, at any depth, or else its own name. */
     public TableName root() {
-        return partitioning.ancestors().isEmpty() ? name : partitioning.ancestors().get(0);
+        return partitioning.ancestors().isEmpty()
+                ? name
+                : partitioning.ancestors().get(0);
     }
 
     /** Only {@link #TABLE} can be captured. */

@@ -8,16 +8,16 @@ import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-
 
 /**
  * What a statement showed about its counters, which row images cannot show. Each idiom is a word, a space
  * and {@code table.column} in lower case, and is stored in that form:
  *
  * <ul>
- *   <li>{@code checked}: an update added 1 to the column on the condition that it had a certain value.
- *   <li>{@code guard}: the same, in an update that also set other columns.
+ *   <li>{@code checked}: a write added to the column, and named it in its condition.
+ *   <li>{@code guard}: the same, where it added 1, asked for one value and also set other columns.
  *   <li>{@code sum}: an upsert would have added to the column the value that it inserts there.
  *   <li>{@code sum=5}: an upsert would have added this amount.
  *   <li>{@code set}: an upsert that adds to another column would have set this one.
@@ -42,21 +42,41 @@ public record CounterIdioms(Predicate<String> words) {
     public static List<String> of(ParsedWrite write, IntFunction<@Nullable Object> parameters) {
         List<String> words = new ArrayList<>();
         if (write instanceof ParsedWrite.Update update) {
-            findVersions(update, words);
+            for (TableReference table : update.tables()) {
+                findChecks(
+                        write.tokens(),
+                        table,
+                        update.assignments(),
+                        List.of(update.filter().where()),
+                        words);
+            }
         } else if (write instanceof ParsedWrite.Insert insert && insert.upsert() != null) {
-            findSums(write, insert.upsert().assignments(), parameters, words);
-        } else if (write instanceof ParsedWrite.Merge merge && merge.has(ParsedWrite.Branch.Action.INSERT)) {
-            findSums(write, merge.assignments(), parameters, words);
+            List<Assignment> assignments = insert.upsert().assignments();
+            findChecks(
+                    write.tokens(),
+                    write.table(),
+                    assignments,
+                    List.of(insert.upsert().where()),
+                    words);
+            findSums(write, assignments, parameters, words);
+        } else if (write instanceof ParsedWrite.Merge merge) {
+            List<Span> conditions = Stream.concat(
+                            Stream.of(merge.on()), merge.branches().stream().map(ParsedWrite.Branch::condition))
+                    .toList();
+            findChecks(write.tokens(), write.table(), merge.assignments(), conditions, words);
+            if (merge.has(ParsedWrite.Branch.Action.INSERT)) {
+                findSums(write, merge.assignments(), parameters, words);
+            }
         }
         return words;
     }
 
-    /** Whether an update added 1 to a column that it had compared. */
+    /** Whether a write added to a column that its condition named. */
     public boolean isChecked(String table, String column) {
         return has("checked", table, column) || isGuard(table, column);
     }
 
-    /** Whether such an update also set other columns. */
+    /** Whether it did so as one does to a version: adding 1 to a given value, beside other assignments. */
     public boolean isGuard(String table, String column) {
         return has("guard", table, column);
     }
@@ -87,19 +107,26 @@ public record CounterIdioms(Predicate<String> words) {
         return amount.stripTrailingZeros().toString();
     }
 
-    private static void findVersions(ParsedWrite.Update update, List<String> words) {
-        Tokens tokens = update.tokens();
-        for (Assignment assignment : update.assignments()) {
-            Span addend = addend(tokens, assignment);
-            if (addend.size() == 1
-                    && tokens.is(addend.from(), "1")
-                    && !tokens.is(addend.from() - 1, "-")
-                    && compares(tokens, update.filter().where(), assignment.column())) {
-                String word = update.assignments().size() > 1 ? "guard" : "checked";
-                update.tables().stream()
-                        .filter(table ->
-                                assignment.table() == null || assignment.table().resembles(table.label()))
-                        .forEach(table -> words.add(idiom(word, table, assignment)));
+    private static void findChecks(
+            Tokens tokens,
+            TableReference table,
+            List<Assignment> assignments,
+            List<Span> conditions,
+            List<String> words) {
+        for (Assignment assignment : assignments) {
+            Identifier column = assignment.column();
+            if (assignment.increment()
+                    && (assignment.table() == null || assignment.table().resembles(table.label()))
+                    && conditions.stream()
+                            .flatMapToInt(span -> IntStream.range(span.from(), span.to()))
+                            .anyMatch(index -> names(tokens, index, column))) {
+                Span addend = addend(tokens, assignment);
+                boolean guard = assignments.size() > 1
+                        && addend.size() == 1
+                        && tokens.is(addend.from(), "1")
+                        && !tokens.is(addend.from() - 1, "-")
+                        && conditions.stream().anyMatch(span -> compares(tokens, span, column));
+                words.add(idiom(guard ? "guard" : "checked", table, assignment));
             }
         }
     }

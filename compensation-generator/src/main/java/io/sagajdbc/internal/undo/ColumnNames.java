@@ -5,24 +5,29 @@ import io.sagajdbc.internal.schema.Table;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
-
 /** Guesses from a column's name what it is for. Letter case and separators do not matter. */
 final class ColumnNames {
+    private static final String NUMBER = "(id|no|nr|num|number|val|value|key|seq|serial)";
     private static final Pattern TEMPORAL =
             Pattern.compile("(date|datetime|timestamp)\\b(?!.*(\\[|array)).*", Pattern.CASE_INSENSITIVE);
     private static final Pattern STAMP = Pattern.compile("mtime|(row|record|sys|gmt|db)?(date|time|ts|dt|when)?(last)?"
             + "(updated?|upd|modified|modify|modification|mod|changed?|edited|edit|touched|write)"
             + "(at|on|date|time|stamp|ts|dt|utc|gmt|when)*");
-    private static final Pattern SEQUENCE =
-            Pattern.compile("next|.*(next|last).*(id|no|nr|num|number|val|value|key|seq|serial)");
-    private static final Pattern NUMBERING =
-            Pattern.compile(".*(next|last|seq|counter|serial|current|max|high|ticket).*|.*(id|no|nr|num|number|val|value|key)");
-    private static final Pattern NUMBERING_TABLE = Pattern.compile(".*(seq|counter|ctr|serial|number|next|generator|ids|keys).*");
-    private static final Pattern VERSION =
-            Pattern.compile(".*(version|revision|etag|generation|epoch|optlock).*|(row|lock)?(v|ver|vsn|rev|lock)");
-    private static final Pattern QUANTITY = Pattern.compile("(?!.*(change|update|edit|mod)count)"
-            + "(.*(count|cnt|qty|quantity|total|amount|balance|stock|sum|score|size|reserved|booked|sold|used|[^su]s)"
-            + "|(num|count|qty|total).{3,})");
+    private static final Pattern SEQUENCE = Pattern.compile("next|.*(next|last).*" + NUMBER + "|.*" + NUMBER + "next");
+    private static final Pattern LIKELY_SEQUENCE = Pattern.compile(".*(seq|sequence|serial)" + NUMBER
+            + "|.+(seq|sequence|serial)|(max|high|cur|curr|current)(index|" + NUMBER + ")");
+    private static final Pattern SEQUENCE_TABLE =
+            Pattern.compile(".*(seq|seqs|sequences?|series|generators?|numbering)");
+    private static final Pattern NUMBERING = Pattern.compile(
+            ".*(next|last|seq|counter|serial|current|max|high|ticket).*|.*(id|no|nr|num|number|val|value|key)");
+    private static final Pattern NUMBERING_TABLE =
+            Pattern.compile(".*(seq|counter|ctr|serial|number|next|generator|ids|keys).*");
+    private static final Pattern VERSION = Pattern.compile(
+            ".*(version|revision|edition|etag|generation|epoch|optlock|concurrency|(change|update|edit|mod)count).*"
+                    + "|(row|lock)?(v|ver|vsn|rev|lock|stamp|seq|occ|cas)(no|nr|id)?");
+    private static final Pattern QUANTITY =
+            Pattern.compile("(.*(count|cnt|qty|quantity|total|amount|balance|stock|sum|score|size|sold|[^e]ed|[^su]s)"
+                    + "|(num|count|qty|total).{3,})");
 
     private ColumnNames() {}
 
@@ -40,9 +45,17 @@ final class ColumnNames {
         return matches(SEQUENCE, column.name());
     }
 
+    /** As {@code invoice_seq}, {@code max_index} and any column of {@code number_series} may be. */
+    static boolean mayBeSequence(Table table, Column column) {
+        return !isQuantity(column)
+                && (matches(LIKELY_SEQUENCE, column.name())
+                        || matches(SEQUENCE_TABLE, table.name().name()));
+    }
+
     /** Whether a column or its table is named as counters of keys often are: {@code invoice_no}, {@code counters}. */
     static boolean isNumbering(Table table, Column column) {
-        return matches(NUMBERING, column.name()) || matches(NUMBERING_TABLE, table.name().name());
+        return matches(NUMBERING, column.name())
+                || matches(NUMBERING_TABLE, table.name().name());
     }
 
     static boolean isVersion(Column column) {

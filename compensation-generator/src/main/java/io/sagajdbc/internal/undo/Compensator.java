@@ -16,7 +16,6 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-
 /** Undoes steps on one database. Thread-safe. */
 public final class Compensator {
     private final Dialect dialect;

@@ -36,8 +36,9 @@ final class DeletedRows {
         }
         step.forgiveness.retake(change);
         if (!step.forgiveness.isBlank()
-                && mapping.recorded.stream().anyMatch(column ->
-                        step.forgiveness.holds(Fact.SUM.of(change.rowBefore(), change.columnName(column))))) {
+                && mapping.recorded.stream()
+                        .anyMatch(column ->
+                                step.forgiveness.holds(Fact.SUM.of(change.rowBefore(), change.columnName(column))))) {
             step.forgiveness.learnt.add(Fact.PUT_BACK.of(change.rowBefore()));
         }
         writes.add(RowWrite.insert(mapping.table, change.number(), change.before(), mapping.recorded, retyped));

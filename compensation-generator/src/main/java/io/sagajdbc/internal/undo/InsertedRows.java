@@ -48,7 +48,7 @@ final class InsertedRows {
             writes.add(RowWrite.delete(table, change.number(), found));
         } else if (step.history.joinWithDeletion(change)) {
             updatedRows.plan(step.change(change.number()), found);
-        } else if (!new SumRows(step, writes).planInserted(change, found, List.copyOf(edits.keySet()))) {
+        } else if (!new SumRows(session, step, writes).planInserted(change, found, List.copyOf(edits.keySet()))) {
             edits.forEach((column, edit) -> {
                 if (table.policy.onConflict(column) == Rule.PARK) {
                     step.conflicts.ofColumn(change, column, found.row(), edit);

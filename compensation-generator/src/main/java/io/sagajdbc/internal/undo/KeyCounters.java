@@ -7,42 +7,57 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 
-
 /**
  * Tells a counter that hands out keys from a quantity, once someone else has added to it. Taking an addition back from
- * such a counter would have it hand out a key that is in use, again and again.
+ * such a counter would have it hand out a key that is in use, again and again. Small numbers agree by chance, so the
+ * names and the shape of the key have a say too.
  */
 final class KeyCounters {
     /** How many of the first, and of the last, numbers that others drew are looked for. */
     private static final int SAMPLE = 100;
 
-    private static final int MAX_USES = 50;
     private static final int NUMBERS_AHEAD = 3;
+    private static final int MAX_DIGITS = 18;
     private static final Pattern TEXT = Pattern.compile(".*(char|text).*", Pattern.CASE_INSENSITIVE);
 
     private final UndoSession session;
     private final UndoStep step;
 
-    /** What a column is. */
+    /** What a column is, in the order of the evidence that it takes. */
     enum Role {
         QUANTITY,
-        KEY_COUNTER,
-        DOUBTFUL
+        DOUBTFUL,
+        KEY_COUNTER
     }
+
+    /** A row that the saga wrote, with a number in one column of one of its unique keys. */
+    private record KeyedRow(UndoTable table, RowValues row, List<Integer> key, int column, UsedNumbers.Use use) {}
 
     KeyCounters(UndoSession session, UndoStep step) {
         this.session = session;
         this.step = step;
     }
 
-    Role roleOf(Change change, RowValues current, int column) throws SQLException {
-        long before = whole(change.before(), column);
+    /** Judges a column to which an update added, or which an upsert inserted, and notes a counter that is to stay. */
+    Role judge(Change change, RowValues current, int column) throws SQLException {
+        Role role = roleOf(change, current, column);
+        if (role == Role.KEY_COUNTER) {
+            step.forgiveness.announce(Fact.HANDED_OUT, change, column);
+            step.forgiveness.learnt.remark("the counter " + change.table() + "." + change.columnName(column)
+                    + " was left as it is, since others have drawn later keys from it");
+        }
+        return role;
+    }
+
+    private Role roleOf(Change change, RowValues current, int column) throws SQLException {
+        long before = change.kind() == Kind.DELETE ? 0 : whole(change.before(), column);
         long after = whole(change.after(), column);
         long now = whole(current, column);
         if (before < 0
@@ -55,69 +70,88 @@ final class KeyCounters {
             return Role.KEY_COUNTER;
         }
         Column counter = change.table().column(column);
-        boolean sequence = ColumnNames.isSequence(counter);
+        boolean sequence = ColumnNames.isSequence(counter)
+                || (after == before + 1 && ColumnNames.mayBeSequence(change.table().table, counter));
+        Role role = sequence ? Role.DOUBTFUL : Role.QUANTITY;
         for (long used : LongStream.of(before, before + 1, after).distinct().toArray()) {
             // A counter holds either the next number or the last.
             int lag = used == before ? 1 : 0;
-            List<UsedNumbers.Use> uses = step.surroundings.numbers().of(session, used);
-            for (UsedNumbers.Use use : uses.subList(0, Math.min(uses.size(), MAX_USES))) {
-                boolean ownTable = use.shape().name().equals(change.table().table.name());
-                if ((sequence || !ownTable) && keysOthersRows(use, after + 1 - lag, now - lag, sequence)) {
-                    boolean meant = ColumnNames.isNumbering(change.table().table, counter) || refersTo(use, change);
-                    return meant && !ColumnNames.isQuantity(counter) ? Role.KEY_COUNTER : Role.DOUBTFUL;
+            for (KeyedRow keyed : rowsKeyedBy(used)) {
+                Role shown = weigh(change, counter, sequence, keyed, after + 1 - lag, now - lag);
+                if (shown == Role.KEY_COUNTER) {
+                    return shown;
                 }
+                role = Collections.max(List.of(role, shown));
             }
         }
-        return sequence ? Role.DOUBTFUL : Role.QUANTITY;
+        return role;
     }
 
-    /** Whether the rest of a row's key names the counter's row, as the shop does in the key of its invoices. */
-    private static boolean refersTo(UsedNumbers.Use use, Change counter) {
-        List<Integer> rest = use.shape().key().stream().filter(position -> position != use.position()).toList();
-        return use.shape().key().contains(use.position())
-                && !counter.mapping().key.isEmpty()
-                && counter.mapping().key.stream()
-                        .allMatch(column -> rest.stream()
-                                .anyMatch(position -> Arrays.equals(use.row()[position], counter.after().get(column))));
+    /** Returns what one of the saga's rows shows, given the first and the last number that others would have drawn. */
+    private Role weigh(Change change, Column counter, boolean sequence, KeyedRow keyed, long first, long last)
+            throws SQLException {
+        boolean quantity = !sequence && ColumnNames.isQuantity(counter);
+        boolean scoped = names(change, keyed, keyed.key());
+        // A count that each parent keeps of its own children cannot supply a key that all of them share.
+        if ((!sequence && keyed.table().equals(change.table()))
+                || (quantity && !scoped && names(change, keyed, keyed.table().stored))) {
+            return Role.QUANTITY;
+        }
+        boolean numbering = sequence || (!quantity && ColumnNames.isNumbering(change.table().table, counter));
+        // Keys that the counter has not reached yet show that they come from elsewhere.
+        if (!sequence
+                && anyExists(
+                        keyed,
+                        LongStream.rangeClosed(last + 1, last + NUMBERS_AHEAD)
+                                .boxed()
+                                .toList())) {
+            return Role.QUANTITY;
+        }
+        if (anyExists(keyed, othersNumbers(keyed.use(), first, last))) {
+            return numbering || (scoped && !quantity) ? Role.KEY_COUNTER : Role.DOUBTFUL;
+        }
+        return numbering ? Role.DOUBTFUL : Role.QUANTITY;
+    }
+
+    /** Whether some columns of a row hold the key of the counter's row, as an invoice holds that of its shop. */
+    private static boolean names(Change counter, KeyedRow keyed, List<Integer> columns) {
+        List<Integer> key = counter.mapping().key;
+        return !key.isEmpty()
+                && key.stream()
+                        .allMatch(part -> columns.stream()
+                                .anyMatch(column -> column != keyed.column()
+                                        && Arrays.equals(
+                                                keyed.row().get(column),
+                                                counter.after().get(part))));
     }
 
     /** Returns -1 for what is no natural number of ordinary size. */
     private static long whole(RowValues row, int column) {
         BigDecimal number = row.number(column);
-        return number == null || number.scale() != 0 || number.precision() > 18 ? -1 : Math.max(-1, number.longValue());
+        return number == null || number.scale() != 0 || number.precision() > MAX_DIGITS
+                ? -1
+                : Math.max(-1, number.longValue());
     }
 
-    /** Whether a number is part of a unique key, and another's row has one from {@code first} to {@code last} there. */
-    private boolean keysOthersRows(UsedNumbers.Use use, long first, long last, boolean sequence) throws SQLException {
-        UndoTable table = step.anyTable(session, use.shape().name());
-        if (table == null) {
-            return false;
-        }
-        Mapping mapping = new Mapping(table, use.shape());
-        RowValues row = mapping.map(0, new RowChange(use.shape(), null, use.row(), new BitSet(0)))
-                .after();
-        int column = table.position(use.shape().columns().get(use.position()).name());
-        if (column < 0 || !mayHoldDrawnNumber(table, column)) {
-            return false;
-        }
-        for (List<Integer> key : table.uniqueKeys) {
-            if (key.contains(column)
-                    && key.stream().allMatch(each -> row.get(each) != null && !mapping.retyped(each))
-                    && anyExists(table, key, row, column, othersNumbers(use, first, last))
-                    // Keys that the counter has not reached yet show that they come from elsewhere.
-                    && (sequence
-                            || !anyExists(
-                                    table,
-                                    key,
-                                    row,
-                                    column,
-                                    LongStream.rangeClosed(last + 1, last + NUMBERS_AHEAD)
-                                            .boxed()
-                                            .toList()))) {
-                return true;
+    private List<KeyedRow> rowsKeyedBy(long number) throws SQLException {
+        List<KeyedRow> rows = new ArrayList<>();
+        for (UsedNumbers.Use use : step.surroundings.numbers().of(session, number)) {
+            UndoTable table = step.anyTable(session, use.shape().name());
+            int column = table == null
+                    ? -1
+                    : table.position(use.shape().columns().get(use.position()).name());
+            if (table == null || column < 0 || !mayHoldDrawnNumber(table, column)) {
+                continue;
             }
+            Mapping mapping = new Mapping(table, use.shape());
+            RowValues row = mapping.map(0, new RowChange(use.shape(), null, use.row(), new BitSet(0)))
+                    .after();
+            table.uniqueKeys.stream()
+                    .filter(key -> key.contains(column)
+                            && key.stream().allMatch(each -> row.get(each) != null && !mapping.retyped(each)))
+                    .forEach(key -> rows.add(new KeyedRow(table, row, key, column, use)));
         }
-        return false;
+        return rows;
     }
 
     private static boolean mayHoldDrawnNumber(UndoTable table, int position) {
@@ -131,33 +165,33 @@ final class KeyCounters {
 
     private List<Long> othersNumbers(UsedNumbers.Use use, long first, long last) throws SQLException {
         List<Long> numbers = new ArrayList<>();
-        for (long number = first;
-                number <= last;
-                number = number == first + SAMPLE ? Math.max(number + 1, last - SAMPLE) : number + 1) {
-            if (step.surroundings.numbers().of(session, number).stream()
-                    .noneMatch(
-                            own -> own.shape().name().equals(use.shape().name()) && own.position() == use.position())) {
+        long[] sample = LongStream.concat(
+                        LongStream.rangeClosed(first, Math.min(last, first + SAMPLE)),
+                        LongStream.rangeClosed(Math.max(first + SAMPLE + 1, last - SAMPLE), last))
+                .toArray();
+        for (long number : sample) {
+            if (step.surroundings.numbers().of(session, number).stream().noneMatch(use::isInSameColumn)) {
                 numbers.add(number);
             }
         }
         return numbers;
     }
 
-    private boolean anyExists(UndoTable table, List<Integer> key, RowValues row, int column, List<Long> numbers)
-            throws SQLException {
-        byte[] own = Objects.requireNonNull(row.get(column));
-        List<RowValues> keys = new ArrayList<>();
-        for (long number : numbers) {
-            RowValues other = row.only(key);
-            other.set(column, UsedNumbers.withLastDigits(own, number));
-            keys.add(other);
-        }
-        if (keys.isEmpty()) {
+    /** Whether a row has the same key but for one of these numbers. */
+    private boolean anyExists(KeyedRow keyed, List<Long> numbers) throws SQLException {
+        if (numbers.isEmpty()) {
             return false;
         }
+        byte[] own = Objects.requireNonNull(keyed.row().get(keyed.column()));
+        List<RowValues> keys = new ArrayList<>();
+        for (long number : numbers) {
+            RowValues other = keyed.row().only(keyed.key());
+            other.set(keyed.column(), UsedNumbers.withLastDigits(own, number));
+            keys.add(other);
+        }
         AtomicBoolean found = new AtomicBoolean();
-        ParameterizedSql query =
-                session.sql("SELECT 1 FROM " + table.sql() + " WHERE ").isAmong(table, key, keys);
+        ParameterizedSql query = session.sql("SELECT 1 FROM " + keyed.table().sql() + " WHERE ")
+                .isAmong(keyed.table(), keyed.key(), keys);
         // A number may be too large for the column, which then holds no such key.
         session.attempt(true, () -> {
             session.query(query.add(" LIMIT 1"), any -> found.set(true));

@@ -37,7 +37,8 @@ final class Listing {
 
     private Mapping asRecorded(TableShape shape) {
         List<Column> columns = shape.columns().stream()
-                .map(column -> new Column(column.name(), column.type(), true, false, false, false, false, false, false, false))
+                .map(column ->
+                        new Column(column.name(), column.type(), true, false, false, false, false, false, false, false))
                 .toList();
         List<String> key = shape.key().stream()
                 .map(position -> columns.get(position).name())

@@ -59,7 +59,10 @@ final class Mapping {
             }
         }
         this.computed = Arrays.stream(positions)
-                .filter(position -> position >= 0 && table.column(position).computed() && !table.column(position).virtual() && !retyped.get(position))
+                .filter(position -> position >= 0
+                        && table.column(position).computed()
+                        && !table.column(position).virtual()
+                        && !retyped.get(position))
                 .boxed()
                 .toList();
     }

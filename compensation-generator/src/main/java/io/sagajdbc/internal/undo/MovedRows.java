@@ -10,7 +10,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 
-
 /**
  * Looks for signs that an inserted row which is not under its key has moved, and so has not been deleted. A row that
  * was given another key by hand, and has no other unique value, leaves no sign.
@@ -27,7 +26,8 @@ final class MovedRows {
     List<Optional<String>> explain(Mapping mapping, List<RowValues> rows) throws SQLException {
         List<Optional<String>> reasons = new ArrayList<>(Collections.nCopies(rows.size(), Optional.empty()));
         UndoTable table = mapping.table;
-        String whole = table.table.root().equals(table.table.name()) ? table.sql() : session.dialect.quote(table.table.root());
+        String whole =
+                table.table.root().equals(table.table.name()) ? table.sql() : session.dialect.quote(table.table.root());
         if (mapping.key.isEmpty() || mapping.borrowsKey) {
             if (count(session.sql("SELECT 1 FROM " + whole)) > 0) {
                 Collections.fill(
@@ -87,8 +87,7 @@ final class MovedRows {
         }
         List<Integer> numbered =
                 without(mapping.key, column -> !table.column(column).identity());
-        IntPredicate routes =
-                partitionColumns(table)::contains;
+        IntPredicate routes = partitionColumns(table)::contains;
         List<Integer> kept = numbered.isEmpty() ? without(mapping.key, routes) : numbered;
         if (!kept.isEmpty() && (kept.size() < mapping.key.size() || !whole.equals(table.sql()))) {
             // Where several rows share the rest of the key, that is no identity, and the content must agree too.

@@ -16,7 +16,6 @@ import java.util.Set;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
-
 /**
  * Keeps a write from cascading into other people's rows. The database would stop a write that breaks a restricting
  * foreign key, but under the other kinds it silently deletes or changes the children. So before a referenced value is

@@ -18,8 +18,6 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-
-
 /**
  * Finds out whether a write that was passed over came from a step that may itself be undone. That step recorded our
  * write as the state to go back to, so its compensation would bring our write back. It is therefore told to go back
@@ -123,7 +121,7 @@ final class Successors {
                 rows.increment(change.rowAfter());
             });
         }
-        Map<TableShape, Mapping> mappings = new IdentityHashMap<>();
+        IdentityHashIdentityHashMap<TableShape, Mapping> mappings = new IdentityHashMap<>();
         try {
             ChangeReader reader = new ChangeReader(changes);
             int number = 0;
@@ -172,7 +170,9 @@ final class Successors {
             if (theirs.before().same(ours.after(), column)) {
                 propose(place(row, column), new Candidate(other, theirs.number(), true));
             } else if (!deletes && other.isEarlier() && theirs.after().same(ours.before(), column)) {
-                predecessors.computeIfAbsent(place(row, column), unused -> new ArrayList<>()).add(other);
+                predecessors
+                        .computeIfAbsent(place(row, column), unused -> new ArrayList<>())
+                        .add(other);
             }
         }
     }
@@ -206,16 +206,20 @@ final class Successors {
         session.enter(changes.get(0).number());
         Mapping mapping = changes.get(0).mapping();
         List<RowValues> images = changes.stream().map(Change::after).toList();
-        List<Optional<Found>> found = new CurrentRowReader(session).byKey(mapping.table, mapping.key, images, List.of());
+        List<Optional<Found>> found =
+                new CurrentRowReader(session).byKey(mapping.table, mapping.key, images, List.of());
         for (int i = 0; i < changes.size(); i++) {
             if (found.get(i).isEmpty()) {
                 continue;
-            } else if (found.get(i).get().row().same(images.get(i), mapping.key)) {
+            }
+            if (found.get(i).get().row().same(images.get(i), mapping.key)) {
                 throw new SQLTransactionRollbackException(
                         "A row of " + mapping.table + " came back while its insert was being undone", "40001");
             } else if (mapping.table.policy.onRowConflict() == Rule.PARK) {
-                step.conflicts.ofRow(changes.get(i), "someone else has deleted the row, and the step's undo would put"
-                        + " back one whose key differs only in spelling");
+                step.conflicts.ofRow(
+                        changes.get(i),
+                        "someone else has deleted the row, and the step's undo would put"
+                                + " back one whose key differs only in spelling");
             }
         }
     }

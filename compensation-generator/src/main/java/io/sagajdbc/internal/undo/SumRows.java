@@ -14,10 +14,12 @@ import java.util.stream.Stream;
  * of them would have inserted it. So it stays with what they added, and goes when all of that is taken back too.
  */
 final class SumRows {
+    private final UndoSession session;
     private final UndoStep step;
     private final Writes writes;
 
-    SumRows(UndoStep step, Writes writes) {
+    SumRows(UndoSession session, UndoStep step, Writes writes) {
+        this.session = session;
         this.step = step;
         this.writes = writes;
     }
@@ -46,7 +48,16 @@ final class SumRows {
                 || !edited.stream().allMatch(column -> theirs.test(column) && !table.policy.hasSettlement(column))) {
             return false;
         }
-        sums.forEach(column -> step.forgiveness.announce(Fact.SUM, insert, column));
+        for (int column : sums) {
+            KeyCounters.Role role = new KeyCounters(session, step).judge(insert, found.row(), column);
+            if (role == KeyCounters.Role.DOUBTFUL) {
+                return false;
+            } else if (role == KeyCounters.Role.KEY_COUNTER) {
+                wanted.set(column, found.row().get(column));
+            } else {
+                step.forgiveness.announce(Fact.SUM, insert, column);
+            }
+        }
         if (insert.mapping().telling().stream()
                 .anyMatch(column -> !theirs.test(column) && !table.structural.contains(column))) {
             step.forgiveness.learnt.remark("a row of " + table + " stays for what others added to it, with the values"
@@ -68,7 +79,7 @@ final class SumRows {
                 .toList();
         if (!sums.isEmpty()
                 && sums.stream().map(wanted::number).allMatch(number -> number != null && number.signum() == 0)) {
-            
+
             writes.add(RowWrite.delete(update.table(), update.number(), found));
             return true;
         }

@@ -2,7 +2,6 @@ package io.sagajdbc.internal.undo;
 
 import io.sagajdbc.internal.change.ChangeIdioms;
 
-
 /**
  * What a compensation knows beyond its step's changes.
  *
@@ -12,4 +11,5 @@ import io.sagajdbc.internal.change.ChangeIdioms;
  * @param numbers the numbers that this step and its siblings used
  * @param contexts those of its session; after a conflict or an error the session stays in one of them
  */
-public record Surroundings(long step, Memory memory, ChangeIdioms idioms, UsedNumbers numbers, OtherSteps others, StepContexts contexts) {}
+public record Surroundings(
+        long step, Memory memory, ChangeIdioms idioms, UsedNumbers numbers, OtherSteps others, StepContexts contexts) {}

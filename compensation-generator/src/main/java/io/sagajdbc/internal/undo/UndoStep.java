@@ -19,7 +19,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-
 /** The changes that are being undone, laid out as their tables are now, and the conflicts met so far. */
 final class UndoStep {
     /** Statements are undone together only up to this many rows, whose keys are held in memory. */
@@ -210,7 +209,9 @@ final class UndoStep {
         };
         // Other changes of the same row may know it by its unique key, or by all that it holds.
         return mapping.borrowsKey
-                ? Stream.concat(rows.stream(), Stream.of(change.kind() == Kind.INSERT ? change.rowBefore() : change.rowAfter()))
+                ? Stream.concat(
+                                rows.stream(),
+                                Stream.of(change.kind() == Kind.INSERT ? change.rowBefore() : change.rowAfter()))
                         .toList()
                 : rows;
     }
@@ -224,7 +225,9 @@ final class UndoStep {
         }
         while (start > 0) {
             int earlier = changes.statementStart(start - 1);
-            if (end - earlier > MAX_MERGED_ROWS || earlier < surroundings.contexts().startOf(start) || !addRows(earlier, start, rows, tables)) {
+            if (end - earlier > MAX_MERGED_ROWS
+                    || earlier < surroundings.contexts().startOf(start)
+                    || !addRows(earlier, start, rows, tables)) {
                 break;
             }
             start = earlier;

@@ -72,7 +72,7 @@ final class UpdatedRows {
                 doubtful |= change.mapping().retyped(column) || !wanted.same(change.before(), column);
             }
         }
-        if (new SumRows(step, writes).planUpdated(change, found, wanted)) {
+        if (new SumRows(session, step, writes).planUpdated(change, found, wanted)) {
             return;
         }
         if (!Collections.disjoint(assigned, change.mapping().key)) {
@@ -142,7 +142,7 @@ final class UpdatedRows {
         return settle(change, current, column, reason, change.before().get(column));
     }
 
-    /** Applies the rules to a conflict, given the value that {@code restore} would write. */
+    /** Applies the rules to a conflict, given the value to write if the step is to win. */
     private byte @Nullable [] settle(
             Change change, RowValues current, int column, String reason, byte @Nullable [] restored)
             throws SQLException {
@@ -171,40 +171,37 @@ final class UpdatedRows {
             String reason = "the step added to this column, which no longer holds a number";
             return settle(change, current, column, reason, change.before().get(column));
         }
-        String name = change.table() + "." + change.columnName(column);
-        if (isCheckedVersion(change, column)) {
-            forgiveness.learnt.remark(
-                    "the version " + name + " went up and not back, since others had written the row");
-            return RowValues.form(now.add(BigDecimal.ONE));
-        }
-        KeyCounters.Role role = new KeyCounters(session, step).roleOf(change, current, column);
-        if (role == KeyCounters.Role.DOUBTFUL) {
-            String reason = "the column may hand out keys, and others have drawn from it since; if it is a quantity,"
-                    + " set saga.rule." + change.table().table.name().name() + "." + change.columnName(column)
-                    + "=counter";
-            return settle(change, current, column, reason, RowValues.form(rest));
-        }
-        if (role == KeyCounters.Role.KEY_COUNTER) {
-            forgiveness.announce(Fact.HANDED_OUT, change, column);
-            forgiveness.learnt.remark(
-                    "the counter " + name + " was left as it is, since others' rows have later keys from it");
-            return current.get(column);
-        }
-        return RowValues.form(rest);
-    }
-
-    /** A quantity too can be compared before 1 is added to it, so the name has a say. */
-    private boolean isCheckedVersion(Change change, int position) {
         UndoTable table = change.table();
-        Column column = table.column(position);
+        Column counter = table.column(column);
         CounterIdioms idioms = step.surroundings.idioms().at(change.number());
         String name = table.table.name().name();
-        return !table.policy.isDeclaredQuantity(position)
-                && (ColumnNames.isVersion(column)
-                        ? idioms.isChecked(name, column.name())
-                        : idioms.isGuard(name, column.name())
-                                && !ColumnNames.isQuantity(column)
-                                && !ColumnNames.isSequence(column));
+        String ways = "; `resolve --keep` leaves it, and for a plain quantity set saga.rule." + name + "."
+                + counter.name() + "=counter";
+        // A quantity too can be compared before it is added to, so the name has a say.
+        if (!table.policy.isDeclaredQuantity(column) && idioms.isChecked(name, counter.name())) {
+            if (ColumnNames.isVersion(counter)) {
+                forgiveness.learnt.remark("the version " + table + "." + counter.name()
+                        + " went up and not back, since others had written the row");
+                return RowValues.form(now.add(BigDecimal.ONE));
+            }
+            if (idioms.isGuard(name, counter.name())
+                    && !ColumnNames.isQuantity(counter)
+                    && !ColumnNames.isSequence(counter)) {
+                String reason = "the column may be a version, and others have raised it since" + ways;
+                return settle(change, current, column, reason, RowValues.form(rest));
+            }
+        }
+        return switch (new KeyCounters(session, step).judge(change, current, column)) {
+            case QUANTITY -> RowValues.form(rest);
+            case KEY_COUNTER -> current.get(column);
+            case DOUBTFUL ->
+                settle(
+                        change,
+                        current,
+                        column,
+                        "the column may hand out keys, and others have drawn from it since" + ways,
+                        RowValues.form(rest));
+        };
     }
 
     /** Whether the column is back where the step found it, or the step itself had put it back there. */

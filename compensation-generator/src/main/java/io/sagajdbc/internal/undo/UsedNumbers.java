@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class UsedNumbers {
     private static final int MAX_USES = 100_000;
+    private static final int MAX_USES_IN_A_COLUMN = 20;
     private static final int MAX_DIGITS = 18;
     private static final int MAX_KEY_BYTES = 200;
 
@@ -31,7 +32,14 @@ public final class UsedNumbers {
 
     /** A written row, without its long values, and the position of the number in it. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    record Use(TableShape shape, byte[] @Nullable [] row, int position) {}
+    record Use(TableShape shape, byte[] @Nullable [] row, int position) {
+        boolean isInSameColumn(Use other) {
+            return shape.name().equals(other.shape.name())
+                    && shape.columns()
+                            .get(position)
+                            .equals(other.shape.columns().get(other.position));
+        }
+    }
 
     private interface Visitor {
         void visit(RowChange change, byte[] @Nullable [] after, int position, long number);
@@ -58,6 +66,7 @@ public final class UsedNumbers {
     private void readSteps() throws SQLException {
         List<StoredChanges> all = steps.get();
         HashCounts passed = new HashCounts();
+        passed.increment(HashCounts.hash(0, 1)); // A counter that an upsert inserts starts there.
         forEachNumber(all, (change, after, position, number) -> {
             var before = change.before();
             long old = before == null ? -1 : lastDigits(before[position]);
@@ -66,9 +75,14 @@ public final class UsedNumbers {
             }
         });
         AtomicInteger count = new AtomicInteger();
+        HashCounts byColumn = new HashCounts();
         forEachNumber(all, (change, after, position, number) -> {
             if (!change.increments().get(position)
                     && passed.get(HashCounts.hash(0, number)) > 0
+                    && byColumn.increment(HashCounts.hash(
+                                    HashCounts.hash(number, position),
+                                    change.table().name().toString()))
+                            <= MAX_USES_IN_A_COLUMN
                     && count.incrementAndGet() <= MAX_USES) {
                 byte[] @Nullable [] row = new byte[after.length][];
                 for (int i = 0; i < row.length; i++) {

@@ -4,12 +4,14 @@ import io.sagajdbc.internal.schema.Column;
 import java.math.BigDecimal;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+
 
 /**
  * Proves a wave's result. Wherever anything but our own statement could shape a row, such as a trigger, a cascade, a
@@ -27,7 +29,8 @@ final class Verifier {
 
     /** Whether a write to a table may change columns that it does not name. */
     static boolean watchesWholeRows(UndoSession session, UndoTable table) {
-        return session.mayHaveTriggers(table) || table.table.columns().stream().anyMatch(column -> column.computed() && !column.virtual());
+        return session.mayHaveTriggers(table)
+                || table.table.columns().stream().anyMatch(column -> column.computed() && !column.virtual());
     }
 
     /** Takes {@code all} true if there is doubt about every write. */
@@ -69,7 +72,7 @@ final class Verifier {
         if (row.get(position) == null && (!column.nullable() || column.identity() || session.undoSql.replacesNulls())) {
             return true;
         }
-        return !PlainTypes.isPlain(column) || (column.identity() && BigDecimal.ZERO.equals(row.number(position)));
+        return !PlainTypes.isPlain(column) || (column.identity() && Arrays.equals(row.get(position), RowValues.form(BigDecimal.ZERO)));
     }
 
     private void compare(CurrentRowReader finder, List<RowWrite> writes) throws SQLException {
@@ -105,7 +108,8 @@ final class Verifier {
     private List<Optional<Found>> read(CurrentRowReader finder, List<RowWrite> writes) throws SQLException {
         RowWrite first = writes.get(0);
         UndoTable table = first.table();
-        List<Integer> columns = watchesWholeRows(session, table) ? table.where(column -> !column.virtual()) : first.assigned();
+        List<Integer> columns =
+                watchesWholeRows(session, table) ? table.where(column -> !column.virtual()) : first.assigned();
         List<RowValues> wanted = writes.stream().map(RowWrite::to).toList();
         if (!table.key.isEmpty()) {
             return finder.byKey(table, table.key, wanted, columns);
@@ -157,7 +161,10 @@ final class Verifier {
                 wrong.add(column);
             }
         }
-        if (whole && change.kind() != Kind.DELETE && mapping.recorded.containsAll(table.stored) && actual.same(change.before(), mapping.recorded)) {
+        if (whole
+                && change.kind() != Kind.DELETE
+                && mapping.recorded.containsAll(table.stored)
+                && actual.same(change.before(), mapping.recorded)) {
             mapping.computed.stream()
                     .filter(column -> !actual.same(change.before(), column) && isRequired(table, column))
                     .forEach(wrong::add);

@@ -28,7 +28,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 
-
 /** A step that is recorded by comparing a table before and after each statement, so that no capturer is involved. */
 final class RecordedStep implements AutoCloseable {
     final ChangeLog log = new ChangeLog(Long.MAX_VALUE, Long.MAX_VALUE);
@@ -111,7 +110,12 @@ final class RecordedStep implements AutoCloseable {
 
     static Surroundings alone(StoredChanges changes) {
         return new Surroundings(
-                0, new Memory(), new ChangeIdioms(), new UsedNumbers(() -> List.of(changes)), OtherSteps.NONE, StepContexts.NONE);
+                0,
+                new Memory(),
+                new ChangeIdioms(),
+                new UsedNumbers(() -> List.of(changes)),
+                OtherSteps.NONE,
+                StepContexts.NONE);
     }
 
     /** Undoes the step as the engine does: committed unless there are conflicts. */

@@ -146,7 +146,13 @@ class StaleStatisticsTest {
         step.connection.setAutoCommit(false);
         long before = rowsRead(step);
         UndoResult result = step.compensator.undo(
-                step.connection, step.log, Rules.NONE, Resolution.BY_RULES, RecordedStep.alone(step.log), null, UndoLimits.NONE);
+                step.connection,
+                step.log,
+                Rules.NONE,
+                Resolution.BY_RULES,
+                RecordedStep.alone(step.log),
+                null,
+                UndoLimits.NONE);
         long read = rowsRead(step) - before;
         step.connection.commit();
 

@@ -31,7 +31,6 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-
 /**
  * A dry run. It undoes entries for real, each on top of the last, in one transaction for each database, and rolls all
  * of it back when closed. It marks nothing and calls no handler.
@@ -101,7 +100,8 @@ public final class CompensationRehearsal implements AutoCloseable {
             Rules rules = EntryCompensator.rulesOf(saga, entry);
             Journal journal = repository.on(connection);
             SagaMemory memory = memories.computeIfAbsent(saga.run(), run -> new SagaMemory(run, true));
-            Surroundings surroundings = memory.surroundingsOf(repository, journal, entry, OtherSteps.NONE, contexts.ofChanges(loan));
+            Surroundings surroundings =
+                    memory.surroundingsOf(repository, journal, entry, OtherSteps.NONE, contexts.ofChanges(loan));
             StoredChanges changes = journal.entries().bodyOf(saga.run(), entry);
             Compensator compensator = repository.database().compensator();
             Consumer<InverseStatement> observer = statement -> {

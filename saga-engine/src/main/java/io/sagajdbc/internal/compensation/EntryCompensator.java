@@ -40,7 +40,6 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
-
 /**
  * One try at undoing one entry, in one transaction of its own database, together with its mark. Declared SQL runs
  * first, then the derived compensation, then handlers, so that a conflict is found before anything happens outside the
@@ -114,7 +113,8 @@ final class EntryCompensator {
                 Function<UndoLimits.Waiting, Transaction> waiting = how ->
                         new Transaction(actor, connection.get(), contexts, entry, result, new UndoLimits(rows, how));
                 try {
-                    return waiting.apply(loan.waitsForLocks() ? UndoLimits.Waiting.FOR_ONLY_ROW : UndoLimits.Waiting.NEVER)
+                    return waiting.apply(
+                                    loan.waitsForLocks() ? UndoLimits.Waiting.FOR_ONLY_ROW : UndoLimits.Waiting.NEVER)
                             .run(rider);
                 } catch (RowLockedException e) {
                     return waiting.apply(UndoLimits.Waiting.IN_ORDER).run(rider);
@@ -276,7 +276,11 @@ final class EntryCompensator {
             }
             StoredChanges changes = journal.entries().bodyOf(saga.run(), entry);
             Surroundings surroundings = memory.surroundingsOf(
-                    repository, journal, entry, new OpenSteps(journal, saga.run(), entry, othersMayGoFirst), contexts.ofChanges(loan));
+                    repository,
+                    journal,
+                    entry,
+                    new OpenSteps(journal, saga.run(), entry, othersMayGoFirst),
+                    contexts.ofChanges(loan));
             UndoResult undone = repository
                     .database()
                     .compensator()

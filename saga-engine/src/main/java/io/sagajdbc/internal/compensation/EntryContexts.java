@@ -20,7 +20,6 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-
 /**
  * Runs the compensations of one entry, on one database, in the contexts that the entry recorded.
  *
@@ -30,18 +29,16 @@ import org.jspecify.annotations.Nullable;
  */
 final class EntryContexts {
     private final Dialect dialect;
-    
+
     private final LoggedEntry entry;
     private int standIn;
     private boolean hasAnother;
     private boolean entering;
     private @Nullable SessionContext current;
 
-    
-
     EntryContexts(ConnectedDatabase database, LoggedEntry entry) {
         this.dialect = database.dialect();
-        
+
         this.entry = entry;
     }
 
@@ -82,7 +79,9 @@ final class EntryContexts {
             public ValueGuard enter(int change) throws SQLException {
                 loan.leaveContext();
                 SessionContext context = standInFor(
-                        loan, contexts.getOrDefault(startOf(change), dialect.contexts().ofUnrecordedStep()));
+                        loan,
+                        contexts.getOrDefault(
+                                startOf(change), dialect.contexts().ofUnrecordedStep()));
                 entering = true;
                 ValueGuard guard = loan.enterContext(context);
                 entering = false;

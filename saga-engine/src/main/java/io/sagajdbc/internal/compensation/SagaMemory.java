@@ -27,8 +27,6 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-
-
 /**
  * What one pass over a saga's entries, newest first, knows of the writes that compensations have passed over. It is kept
  * in the journal of the database that it is about, and is read only once there is reason to think that there is any.
@@ -60,17 +58,20 @@ final class SagaMemory {
     }
 
     /** Returns what the compensation of an entry is to know. */
-    Surroundings surroundingsOf(SagaRepository repository, Journal journal, LoggedEntry entry, OtherSteps others, StepContexts contexts)
+    Surroundings surroundingsOf(
+            SagaRepository repository, Journal journal, LoggedEntry entry, OtherSteps others, StepContexts contexts)
             throws SQLException {
         InDatabase here = in(repository);
         here.journal = journal;
         recall(repository, journal, entry.seq());
-        
+
         return new Surroundings(
                 entry.seq(),
                 here.memory,
                 ChangeIdioms.of(entry.content() instanceof JournalEntry.Step step ? step.idioms() : null),
-                here.numbers, others, contexts);
+                here.numbers,
+                others,
+                contexts);
     }
 
     /** Reads what the entries down to {@code seq} are to know, if there may be anything. */

@@ -31,7 +31,6 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-
 /** One local transaction in a saga, from its first write until it commits or rolls back. */
 public final class OpenStep {
     private static final Logger LOG = LoggerFactory.getLogger(OpenStep.class);

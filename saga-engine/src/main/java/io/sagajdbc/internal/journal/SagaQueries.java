@@ -105,7 +105,8 @@ public final class SagaQueries {
                         .append(SagaFilter.of(SagaFilter.OPEN).condition())
                         .append(
                                 " UNION ALL SELECT g.run FROM {guest} g WHERE EXISTS"
-                                        + " (SELECT 1 FROM {log} l WHERE l.run = g.run AND l.created_at >= ?) LIMIT " + Math.min(limit, Integer.MAX_VALUE),
+                                        + " (SELECT 1 FROM {log} l WHERE l.run = g.run AND l.created_at >= ?) LIMIT "
+                                        + Math.min(limit, Integer.MAX_VALUE),
                                 since),
                 row -> row.getString(1));
     }

@@ -63,7 +63,8 @@ class ForgivenWritesTest extends HonestyTestBase {
     }
 
     /** The JVM dies once it has undone the last step, and found there what the other writer did. */
-    private static void killAfterFirstUndo(TestDatabase database, List<String> steps, String... others) throws Exception {
+    private static void killAfterFirstUndo(TestDatabase database, List<String> steps, String... others)
+            throws Exception {
         createTables(database);
         List<String> arguments = new ArrayList<>(List.of(database.remoteSagaUrl(NODE), database.remoteUrl()));
         arguments.addAll(List.of(String.join(";", steps), String.join(";", others)));
@@ -80,7 +81,9 @@ class ForgivenWritesTest extends HonestyTestBase {
                 "DELETE FROM tag WHERE word = 'red'");
     }
 
-    @OnEngines(value = {H2, POSTGRESQL, MYSQL, MARIADB}, onRequest = MARIADB)
+    @OnEngines(
+            value = {H2, POSTGRESQL, MYSQL, MARIADB},
+            onRequest = MARIADB)
     void aDeletionIsRememberedAcrossACrash(TestDatabase database) throws Exception {
         killAfterARevokedTag(database);
 
@@ -132,7 +135,10 @@ class ForgivenWritesTest extends HonestyTestBase {
         saga.abort();
 
         assertThat(away.rows("SELECT next_nr FROM till")).containsExactly("42");
-        assertThat(home.rows("SELECT reason FROM saga_audit")).singleElement().asString().contains("TILL.NEXT_NR");
+        assertThat(home.rows("SELECT reason FROM saga_audit"))
+                .singleElement()
+                .asString()
+                .contains("TILL.NEXT_NR");
     }
 
     /** Each saga is stopped in turn just before it commits its undo, while the other's abort begins. */

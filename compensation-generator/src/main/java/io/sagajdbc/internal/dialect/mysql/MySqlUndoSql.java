@@ -12,7 +12,6 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-
 final class MySqlUndoSql implements UndoSql {
     /** Truncated, no default, bad value, no partition, a trigger's SIGNAL, and a failed CHECK on MySQL and MariaDB. */
     private static final Set<Integer> REJECTIONS = Set.of(1265, 1364, 1366, 1526, 1644, 3819, 4025);

@@ -13,7 +13,6 @@ import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
-
 final class PostgresUndoSql implements UndoSql {
     private static final String TABLE = "to_regclass(quote_ident(?) || '.' || quote_ident(?))";
 
@@ -81,8 +80,6 @@ final class PostgresUndoSql implements UndoSql {
     public String lockKeepingKeys() {
         return "FOR NO KEY UPDATE";
     }
-
-    
 
     @Override
     public boolean rejectsRow(SQLException error) {

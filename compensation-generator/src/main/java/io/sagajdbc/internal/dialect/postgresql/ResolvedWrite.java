@@ -119,12 +119,14 @@ final class ResolvedWrite {
     /** Without triggers and computed columns, an UPDATE changes only what it assigns. */
     private static Image narrow(Dialect dialect, Image whole, Effect effect) {
         Table table = whole.table();
-        if (whole.keyless() || !table.triggers().isEmpty() || whole.columns().stream().anyMatch(Column::computed)) {
+        if (whole.keyless()
+                || !table.triggers().isEmpty()
+                || whole.columns().stream().anyMatch(Column::computed)) {
             return whole;
         }
         List<Column> needed = whole.columns().stream()
-                .filter(column -> table.key().contains(column.name())
-                        || effect.assigned().contains(column.name()))
+                .filter(column ->
+                        table.key().contains(column.name()) || effect.assigned().contains(column.name()))
                 .toList();
         return new Image(
                 dialect,

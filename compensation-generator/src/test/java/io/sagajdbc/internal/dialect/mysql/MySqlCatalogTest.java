@@ -57,7 +57,8 @@ class MySqlCatalogTest {
                                 false,
                                 false,
                                 false,
-                                false, false),
+                                false,
+                                false),
                         new Column("twice", "decimal(12,2)", true, true, true, false, false, false, false, true),
                         new Column("n2", "int", false, true, false, false, false, false, false, false),
                         new Column("touched", "timestamp(3)", true, false, false, false, false, true, false, false));

@@ -17,7 +17,6 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-
 /** Runs one write through the capturer and into the open step, under saga locks if the saga takes them. */
 final class Writer {
     private final LocalTransaction transaction;

@@ -78,7 +78,11 @@ final class KnownTable {
      * on any other, so the undo needs all of them to check it.
      */
     Image imageFor(Effect effect) {
-        if (effect.deletes() || image.keyless() || mayHaveTriggers() || effect.cascadesFrom(table()) || image.columns().stream().anyMatch(Column::computed)) {
+        if (effect.deletes()
+                || image.keyless()
+                || mayHaveTriggers()
+                || effect.cascadesFrom(table())
+                || image.columns().stream().anyMatch(Column::computed)) {
             return image;
         }
         if (narrowed.size() > MAX_NARROWED) {
@@ -86,8 +90,6 @@ final class KnownTable {
         }
         return narrowed.computeIfAbsent(effect.assigned(), this::narrow);
     }
-
-    
 
     private Image narrow(Set<String> assigned) {
         Table whole = table();

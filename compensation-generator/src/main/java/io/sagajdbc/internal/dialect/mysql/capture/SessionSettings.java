@@ -21,10 +21,11 @@ import org.jspecify.annotations.Nullable;
  * @param unicode whether text reaches the server as it is in Java
  * @param checksSnapshot whether MariaDB's {@code innodb_snapshot_isolation} is on
  */
-record SessionSettings(SessionContext context, Set<String> modes, ValueGuard guard, boolean unicode, boolean checksSnapshot) {
+record SessionSettings(
+        SessionContext context, Set<String> modes, ValueGuard guard, boolean unicode, boolean checksSnapshot) {
     private static final String SETTINGS = "SELECT @@sql_mode, @@character_set_client, @@character_set_connection,"
             + " COALESCE(/*M! @@system_versioning_asof, */ 'DEFAULT'),"
- + " 0 /*M!110402 + @@innodb_snapshot_isolation */, ";
+            + " 0 /*M!110402 + @@innodb_snapshot_isolation */, ";
 
     static SessionSettings read(Connection connection, SessionContexts contexts, List<String> named)
             throws SQLException {
@@ -40,7 +41,8 @@ record SessionSettings(SessionContext context, Set<String> modes, ValueGuard gua
                     context,
                     Set.copyOf(List.of(Objects.toString(row.getString(1), "").split(",", -1))),
                     contexts.guard(connection, context),
-                    "utf8mb4".equals(row.getString(2)) && "utf8mb4".equals(row.getString(3)), row.getInt(5) == 1);
+                    "utf8mb4".equals(row.getString(2)) && "utf8mb4".equals(row.getString(3)),
+                    row.getInt(5) == 1);
         }
     }
 
