@@ -84,7 +84,7 @@ final class Limits {
         if (weSummed && theirs.before() == null && !theirs.actor().lasts() && theirs.lineage() != ours.lineage()) {
             // The difference may also hide an edit from the abort of the saga that inserted the row.
             waiveRow(Limit.ASSIGNED_AFTER_SUM, theirs.lineage());
-        } else if (weSummed && theyAssigned) {
+        } else if (weSummed && (theyAssigned || (theirs.lineage() != ours.lineage() && theirs.writes(name)))) {
             waive(Limit.ASSIGNED_AFTER_SUM, theirs, name);
         }
 

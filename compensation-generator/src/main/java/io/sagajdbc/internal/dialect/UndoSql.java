@@ -59,6 +59,11 @@ public interface UndoSql {
         return "FOR UPDATE";
     }
 
+    /** Returns SQL that keeps triggers from firing, and SQL that lets them again; nothing if this user has none. */
+    default List<String> triggerSwitches(Connection connection) throws SQLException {
+        return List.of();
+    }
+
     /** Whether a column that allows NULL may store its default in place of one. */
     default boolean replacesNulls() {
         return false;

@@ -16,6 +16,8 @@ enum Fact {
     SUCCEEDED,
     /** This row stands only for what has been added to this column, and goes when that is taken back. */
     SUM,
+    /** The row that stands for a {@link #SUM} had these values in its other columns. */
+    SUM_BESIDE,
     /** The row with this key is an older one than that of which a {@link #SUM} was known. */
     PUT_BACK,
     /** This column of this row has handed out numbers that must not come again. */

@@ -1,21 +1,23 @@
 package io.sagajdbc.internal.undo;
 
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+
 
 /**
  * Notes each write of someone else's that a compensation passes over, and answers for those that were passed over
  * before. Without that, such a write could look like the work of an earlier step, and be undone with it.
  */
 final class Forgiveness {
+    private static final int MOST_COLUMNS_OF_A_LINK = 4;
+
     final Memory learnt = new Memory();
 
     /** By column: the updates whose value someone else has replaced. */
@@ -24,8 +26,8 @@ final class Forgiveness {
     /** For each inserted row that someone else has deleted, the step's last change of it. */
     final BitSet deleted = new BitSet();
 
-    /** The facts about a column of a row that every step which changed it must hear. */
-    final Set<Long> announced = new HashSet<>();
+    /** The facts about a column of a row that every step which changed it must hear, each with those that go with it. */
+    final Map<Long, List<Long>> announced = new HashMap<>();
 
     /** Whether one of those is a {@link Fact#SUM}. */
     boolean sharesSums;
@@ -104,11 +106,11 @@ final class Forgiveness {
     }
 
     /** Notes a fact about a column for the earlier steps, and for every other step that has changed it. */
-    void announce(Fact fact, Change change, int column) {
+    void announce(Fact fact, Change change, int column, long... further) {
         long hash = fact.of(change.rowAfter(), change.columnName(column));
-        learnt.add(hash);
-        sharesSums |= fact == Fact.SUM;
-        announced.add(hash);
+        List<Long> facts = LongStream.concat(LongStream.of(hash), LongStream.of(further)).boxed().toList();
+        facts.forEach(learnt::add);
+        announced.put(hash, facts);
     }
 
     /** Notes that someone else has deleted an inserted row, given the step's last change of it. */
@@ -152,10 +154,17 @@ final class Forgiveness {
                 .filter(column -> !table.key.contains(column) && !ColumnNames.isTemporal(table.column(column)))
                 .toList();
         boolean numbered = table.key.stream().anyMatch(key -> table.column(key).identity());
-        boolean byContent = content.size() > (numbered || table.key.isEmpty() ? 0 : 1);
+        List<List<Integer>> contents = new ArrayList<>();
+        if (content.size() > (numbered || table.key.isEmpty() ? 0 : 1)) {
+            contents.add(content);
+        }
+        if (numbered && content.size() > 2 && content.size() <= MOST_COLUMNS_OF_A_LINK) {
+            // A link that is written anew may also name another author.
+            content.forEach(left -> contents.add(content.stream().filter(column -> !column.equals(left)).toList()));
+        }
         return Stream.concat(
                         table.uniqueKeys.stream().filter(key -> key.stream().allMatch(each -> row.get(each) != null)),
-                        byContent ? Stream.of(content) : Stream.empty())
+                        contents.stream())
                 .mapToLong(columns -> likeness(table, row, columns));
     }
 

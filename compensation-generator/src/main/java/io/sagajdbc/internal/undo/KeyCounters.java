@@ -10,9 +10,10 @@ import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
 import java.util.stream.LongStream;
+
 
 /**
  * Tells a counter that hands out keys from a quantity, once someone else has added to it. Taking an addition back from
@@ -38,7 +39,14 @@ final class KeyCounters {
     }
 
     /** A row that the saga wrote, with a number in one column of one of its unique keys. */
-    private record KeyedRow(UndoTable table, RowValues row, List<Integer> key, int column, UsedNumbers.Use use) {}
+    private record KeyedRow(UndoTable table, RowValues row, List<Integer> key, int column) {
+        boolean differsOnlyInNumber(KeyedRow other) {
+            return table.equals(other.table)
+                    && key.equals(other.key)
+                    && column == other.column
+                    && key.stream().allMatch(each -> each == column || row.same(other.row, each));
+        }
+    }
 
     KeyCounters(UndoSession session, UndoStep step) {
         this.session = session;
@@ -72,6 +80,9 @@ final class KeyCounters {
         Column counter = change.table().column(column);
         boolean sequence = ColumnNames.isSequence(counter)
                 || (after == before + 1 && ColumnNames.mayBeSequence(change.table().table, counter));
+        if (!sequence && !areAllUsed(before + 1, after - 1)) {
+            return Role.QUANTITY;
+        }
         Role role = sequence ? Role.DOUBTFUL : Role.QUANTITY;
         for (long used : LongStream.of(before, before + 1, after).distinct().toArray()) {
             // A counter holds either the next number or the last.
@@ -87,6 +98,16 @@ final class KeyCounters {
         return role;
     }
 
+    /** Whoever draws several keys at once uses them, whereas an amount equals a key at most by chance. */
+    private boolean areAllUsed(long first, long last) throws SQLException {
+        for (long number = first; number <= Math.min(last, first + NUMBERS_AHEAD); number++) {
+            if (step.surroundings.numbers().of(session, number).isEmpty()) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     /** Returns what one of the saga's rows shows, given the first and the last number that others would have drawn. */
     private Role weigh(Change change, Column counter, boolean sequence, KeyedRow keyed, long first, long last)
             throws SQLException {
@@ -99,15 +120,12 @@ final class KeyCounters {
         }
         boolean numbering = sequence || (!quantity && ColumnNames.isNumbering(change.table().table, counter));
         // Keys that the counter has not reached yet show that they come from elsewhere.
-        if (!sequence
-                && anyExists(
-                        keyed,
-                        LongStream.rangeClosed(last + 1, last + NUMBERS_AHEAD)
-                                .boxed()
-                                .toList())) {
+        if (!sequence && count(keyed, LongStream.rangeClosed(last + 1, last + NUMBERS_AHEAD).boxed().toList()) > 0) {
             return Role.QUANTITY;
         }
-        if (anyExists(keyed, othersNumbers(keyed.use(), first, last))) {
+        List<Long> drawn = othersNumbers(keyed, first, last);
+        int found = count(keyed, drawn);
+        if (found > 0 && (numbering || 2 * found >= drawn.size())) {
             return numbering || (scoped && !quantity) ? Role.KEY_COUNTER : Role.DOUBTFUL;
         }
         return numbering ? Role.DOUBTFUL : Role.QUANTITY;
@@ -149,7 +167,7 @@ final class KeyCounters {
             table.uniqueKeys.stream()
                     .filter(key -> key.contains(column)
                             && key.stream().allMatch(each -> row.get(each) != null && !mapping.retyped(each)))
-                    .forEach(key -> rows.add(new KeyedRow(table, row, key, column, use)));
+                    .forEach(key -> rows.add(new KeyedRow(table, row, key, column)));
         }
         return rows;
     }
@@ -163,24 +181,24 @@ final class KeyCounters {
                         .noneMatch(key -> key.childColumns().contains(column.name()));
     }
 
-    private List<Long> othersNumbers(UsedNumbers.Use use, long first, long last) throws SQLException {
+    private List<Long> othersNumbers(KeyedRow keyed, long first, long last) throws SQLException {
         List<Long> numbers = new ArrayList<>();
         long[] sample = LongStream.concat(
                         LongStream.rangeClosed(first, Math.min(last, first + SAMPLE)),
                         LongStream.rangeClosed(Math.max(first + SAMPLE + 1, last - SAMPLE), last))
                 .toArray();
         for (long number : sample) {
-            if (step.surroundings.numbers().of(session, number).stream().noneMatch(use::isInSameColumn)) {
+            if (rowsKeyedBy(number).stream().noneMatch(keyed::differsOnlyInNumber)) {
                 numbers.add(number);
             }
         }
         return numbers;
     }
 
-    /** Whether a row has the same key but for one of these numbers. */
-    private boolean anyExists(KeyedRow keyed, List<Long> numbers) throws SQLException {
+    /** Counts the rows that have the same key but for one of these numbers. */
+    private int count(KeyedRow keyed, List<Long> numbers) throws SQLException {
         if (numbers.isEmpty()) {
-            return false;
+            return 0;
         }
         byte[] own = Objects.requireNonNull(keyed.row().get(keyed.column()));
         List<RowValues> keys = new ArrayList<>();
@@ -189,12 +207,12 @@ final class KeyCounters {
             other.set(keyed.column(), UsedNumbers.withLastDigits(own, number));
             keys.add(other);
         }
-        AtomicBoolean found = new AtomicBoolean();
+        AtomicInteger found = new AtomicInteger();
         ParameterizedSql query = session.sql("SELECT 1 FROM " + keyed.table().sql() + " WHERE ")
                 .isAmong(keyed.table(), keyed.key(), keys);
         // A number may be too large for the column, which then holds no such key.
         session.attempt(true, () -> {
-            session.query(query.add(" LIMIT 1"), any -> found.set(true));
+            session.query(query, any -> found.incrementAndGet());
             return true;
         });
         return found.get();

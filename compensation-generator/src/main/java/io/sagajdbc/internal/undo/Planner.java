@@ -1,6 +1,5 @@
 package io.sagajdbc.internal.undo;
 
-import io.sagajdbc.internal.schema.Column;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -11,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+
 
 /** Locks the rows of some changes, and decides what to write to each. */
 final class Planner {
@@ -136,11 +136,8 @@ final class Planner {
         Mapping mapping = changes.get(0).mapping();
         UndoTable table = mapping.table;
         Set<Integer> columns = new HashSet<>(table.structural);
-        boolean whole = changes.get(0).kind() == Kind.DELETE || Verifier.watchesWholeRows(session, table);
+        boolean whole = changes.get(0).kind() == Kind.DELETE || Verifier.watchesWholeRows(session, table) || step.remembersAny();
         columns.addAll(whole ? table.stored : UpdatedRows.columnsToRead(changes));
-        if (step.remembersAny()) {
-            columns.addAll(table.where(Column::exactNumber)); // Any of them may be a sum for which the row stands.
-        }
         List<RowValues> images = changes.stream().map(Change::after).toList();
         CurrentRowReader finder =
                 finders.computeIfAbsent(step.keepsKeys(changes), keepsKeys -> new CurrentRowReader(session, keepsKeys));

@@ -121,7 +121,7 @@ final class Successors {
                 rows.increment(change.rowAfter());
             });
         }
-        IdentityHashIdentityHashMap<TableShape, Mapping> mappings = new IdentityHashMap<>();
+        IdentityHashMap<TableShape, Mapping> mappings = new IdentityHashMap<>();
         try {
             ChangeReader reader = new ChangeReader(changes);
             int number = 0;
@@ -144,8 +144,8 @@ final class Successors {
         for (int column : forgiveness.announced.isEmpty() ? List.<Integer>of() : theirs.changed()) {
             for (Fact fact : List.of(Fact.SUM, Fact.HANDED_OUT)) {
                 long hash = fact.of(row, theirs.columnName(column));
-                if (theirs.kind() == Kind.UPDATE && forgiveness.announced.contains(hash)) {
-                    newsFor(other).add(hash);
+                if (theirs.kind() == Kind.UPDATE) {
+                    forgiveness.announced.getOrDefault(hash, List.of()).forEach(each -> newsFor(other).add(each));
                 }
             }
         }

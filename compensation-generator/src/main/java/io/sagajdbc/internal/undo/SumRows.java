@@ -4,10 +4,10 @@ import io.sagajdbc.internal.sql.CounterIdioms;
 import java.math.BigDecimal;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.Stream;
+
 
 /**
  * Decides about a row that an upsert inserted and to which others have since added. Had the step never run, the first
@@ -31,20 +31,26 @@ final class SumRows {
         String name = table.table.name().name();
         RowValues wanted = found.row().copy();
         List<Integer> sums = new ArrayList<>();
+        boolean adds = false;
         for (int column : insert.mapping().comparable()) {
-            BigDecimal share =
-                    table.column(column).exactNumber() ? insert.after().number(column) : null;
+            BigDecimal share = table.column(column).exactNumber() ? insert.after().number(column) : null;
             BigDecimal now = found.row().number(column);
-            if (share != null && now != null && idioms.isSum(name, insert.columnName(column), share)) {
+            if (share == null || now == null) {
+                continue;
+            }
+            boolean added = idioms.isSum(name, insert.columnName(column), share);
+            adds |= added;
+            // Other upserts may count in a column that this one starts at zero.
+            if (added || (share.signum() == 0 && !table.structural.contains(column))) {
                 wanted.set(column, RowValues.form(now.subtract(share)));
                 sums.add(column);
             }
         }
-        IntPredicate theirs = column -> sums.contains(column)
-                || table.policy.isStamp(column)
-                || idioms.isSetBesideSum(name, insert.columnName(column));
-        if (insert.mapping().key.isEmpty()
-                || Collections.disjoint(sums, edited)
+        IntPredicate written = column -> sums.contains(column) || idioms.isSetBesideSum(name, insert.columnName(column));
+        IntPredicate theirs = written.or(table.policy::isStamp);
+        if (!adds
+                || insert.mapping().key.isEmpty()
+                || edited.stream().noneMatch(written::test)
                 || !edited.stream().allMatch(column -> theirs.test(column) && !table.policy.hasSettlement(column))) {
             return false;
         }
@@ -55,7 +61,7 @@ final class SumRows {
             } else if (role == KeyCounters.Role.KEY_COUNTER) {
                 wanted.set(column, found.row().get(column));
             } else {
-                step.forgiveness.announce(Fact.SUM, insert, column);
+                step.forgiveness.announce(Fact.SUM, insert, column, beside(insert, insert.after(), sums));
             }
         }
         if (insert.mapping().telling().stream()
@@ -77,13 +83,32 @@ final class SumRows {
         List<Integer> sums = update.table().stored.stream()
                 .filter(column -> step.forgiveness.holds(Fact.SUM, update, column))
                 .toList();
-        if (!sums.isEmpty()
-                && sums.stream().map(wanted::number).allMatch(number -> number != null && number.signum() == 0)) {
-
+        if (sums.isEmpty()) {
+            return false;
+        }
+        long rest = beside(update, wanted, sums);
+        boolean unedited = step.forgiveness.holds(rest);
+        if (sums.stream().map(wanted::number).anyMatch(number -> number == null || number.signum() != 0)) {
+            long[] further = unedited ? new long[] {rest} : new long[0];
+            sums.forEach(column -> step.forgiveness.announce(Fact.SUM, update, column, further));
+            return false;
+        }
+        Rule rule = update.table().policy.onRowConflict();
+        if (unedited || rule == Rule.RESTORE) {
             writes.add(RowWrite.delete(update.table(), update.number(), found));
             return true;
         }
-        sums.forEach(column -> step.forgiveness.announce(Fact.SUM, update, column));
+        if (rule == Rule.PARK) {
+            step.conflicts.ofRow(update, "only sagas that were aborted had added to the row, but it has been edited");
+        }
         return false;
+    }
+
+    private static long beside(Change change, RowValues row, List<Integer> sums) {
+        UndoTable table = change.table();
+        List<Integer> rest = table.stored.stream()
+                .filter(column -> !sums.contains(column) && InsertedRows.counts(table, column) && !table.policy.isStamp(column))
+                .toList();
+        return Fact.SUM_BESIDE.of(row.hash(change.mapping().seed, rest));
     }
 }

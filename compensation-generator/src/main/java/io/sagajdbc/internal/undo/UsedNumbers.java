@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 public final class UsedNumbers {
     private static final int MAX_USES = 100_000;
     private static final int MAX_USES_IN_A_COLUMN = 20;
+    /** Of the numbers that one addition passes, this many are noted beside its first and last. */
+    private static final int FIRST_PASSED = 4;
+
     private static final int MAX_DIGITS = 18;
     private static final int MAX_KEY_BYTES = 200;
 
@@ -32,14 +35,7 @@ public final class UsedNumbers {
 
     /** A written row, without its long values, and the position of the number in it. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    record Use(TableShape shape, byte[] @Nullable [] row, int position) {
-        boolean isInSameColumn(Use other) {
-            return shape.name().equals(other.shape.name())
-                    && shape.columns()
-                            .get(position)
-                            .equals(other.shape.columns().get(other.position));
-        }
-    }
+    record Use(TableShape shape, byte[] @Nullable [] row, int position) {}
 
     private interface Visitor {
         void visit(RowChange change, byte[] @Nullable [] after, int position, long number);
@@ -71,7 +67,7 @@ public final class UsedNumbers {
             var before = change.before();
             long old = before == null ? -1 : lastDigits(before[position]);
             if (old >= 0 && old < number) {
-                LongStream.of(old, old + 1, number).forEach(each -> passed.increment(HashCounts.hash(0, each)));
+                LongStream.concat(LongStream.rangeClosed(old, Math.min(number, old + FIRST_PASSED)), LongStream.of(number)).forEach(each -> passed.increment(HashCounts.hash(0, each)));
             }
         });
         AtomicInteger count = new AtomicInteger();
@@ -115,10 +111,11 @@ public final class UsedNumbers {
     }
 
     /** Returns the number with which a value ends, as {@code 10} and {@code INV-0010} do, or -1. */
-    static long lastDigits(byte @Nullable [] value) {
-        if (value == null || value.length > MAX_KEY_BYTES) {
+    static long lastDigits(byte @Nullable [] padded) {
+        if (padded == null || padded.length > MAX_KEY_BYTES) {
             return -1;
         }
+        byte[] value = unpadded(padded);
         int start = digitsStart(value);
         return start == value.length
                 ? -1
@@ -126,13 +123,23 @@ public final class UsedNumbers {
     }
 
     /** Returns a value that ends with another number, padded to the same width. */
-    static byte[] withLastDigits(byte[] value, long number) {
+    static byte[] withLastDigits(byte[] padded, long number) {
+        byte[] value = unpadded(padded);
         int start = digitsStart(value);
         String digits = Long.toString(number);
         return (new String(value, 0, start, StandardCharsets.ISO_8859_1)
                         + "0".repeat(Math.max(0, value.length - start - digits.length()))
                         + digits)
                 .getBytes(StandardCharsets.ISO_8859_1);
+    }
+
+    /** A {@code CHAR} column fills its values up with spaces, and ignores those when it compares. */
+    private static byte[] unpadded(byte[] value) {
+        int end = value.length;
+        while (end > 0 && value[end - 1] == ' ') {
+            end--;
+        }
+        return end == value.length ? value : Arrays.copyOf(value, end);
     }
 
     private static int digitsStart(byte[] value) {

@@ -192,20 +192,32 @@ final class Verifier {
                 .distinct()
                 .toList();
         RowWrite correction = RowWrite.update(table, write.change(), found, write.to(), assigned, false);
-        return null
-                == session.attempt(true, () -> {
-                    if (session.write(new WriteSql(session.dialect).one(correction)) != 1) {
-                        return false;
-                    }
-                    Optional<Found> again = read(new CurrentRowReader(session, true), List.of(write))
-                            .get(0);
-                    List<Integer> left = again.isEmpty()
-                            ? wrong
-                            : differences(write, change, again.get().row());
-                    return left.isEmpty()
-                            || (left.stream().noneMatch(column -> isRequired(table, column))
-                                    && !left.containsAll(wrong));
-                });
+        if (rewrite(write, change, correction, wrong, List.of())) {
+            return true;
+        }
+        // A trigger that stamps an insert often stamps an update too. Foreign keys go unchecked without triggers.
+        boolean onlyStamps = wrong.stream().noneMatch(column -> isRequired(table, column) || table.table.references().stream().anyMatch(key -> key.childColumns().contains(table.shape(column).name())));
+        List<String> switches = onlyStamps ? session.undoSql.triggerSwitches(session.connection) : List.of();
+        return !switches.isEmpty() && rewrite(write, change, correction, wrong, switches);
+    }
+
+    /** Takes the statements to run before and after the correction, or none. */
+    private boolean rewrite(RowWrite write, Change change, RowWrite correction, List<Integer> wrong, List<String> around)
+            throws SQLException {
+        UndoTable table = write.table();
+        UndoSession.Attempt attempt = () -> {
+            if (!around.isEmpty()) {
+                session.execute(around.get(0));
+            }
+            long count = session.write(new WriteSql(session.dialect).one(correction));
+            if (!around.isEmpty()) {
+                session.execute(around.get(1));
+            }
+            Optional<Found> again = read(new CurrentRowReader(session, true), List.of(write)).get(0);
+            List<Integer> left = count != 1 || again.isEmpty() ? wrong : differences(write, change, again.get().row());
+            return left.stream().noneMatch(column -> isRequired(table, column)) && !left.containsAll(wrong);
+        };
+        return session.attempt(true, attempt) == null;
     }
 
     /** A rule that settles a column's conflicts accepts what a trigger makes of it, but never a value cut or rounded. */

@@ -77,6 +77,15 @@ final class PostgresUndoSql implements UndoSql {
     }
 
     @Override
+    public List<String> triggerSwitches(Connection connection) throws SQLException {
+        String allowed = "SELECT 1 WHERE current_setting('is_superuser') = 'on'"
+                + " AND current_setting('session_replication_role') = 'origin'";
+        return Queries.first(connection, allowed) == null
+                ? List.of()
+                : List.of("SET LOCAL session_replication_role = replica", "SET LOCAL session_replication_role = origin");
+    }
+
+    @Override
     public String lockKeepingKeys() {
         return "FOR NO KEY UPDATE";
     }
