@@ -4,25 +4,57 @@ import io.sagajdbc.histories.Column.Role;
 import io.sagajdbc.histories.History.Actor;
 import io.sagajdbc.histories.Write.Kind;
 import java.util.List;
+import java.util.stream.Stream;
+
 
 /** Decides whether a saga had any cause to park. In doubt it had. */
 final class Contention {
     private Contention() {}
 
     /** Whether another's write may stand in the way of a saga's abort. */
-    static boolean exists(List<Change> changes, Actor saga) {
+    static boolean exists(Schema schema, List<Change> changes, Actor saga) {
         for (Change ours : changes) {
+            if (ours.actor().equals(saga) && leavesReferenceDangling(schema, ours)) {
+                return true;
+            }
             for (Change theirs : changes) {
                 // An earlier write counts too if it can be taken back.
                 if (ours.actor().equals(saga)
                         && !theirs.actor().equals(saga)
                         && (theirs.isAfter(ours) || !theirs.actor().lasts())
-                        && !commute(ours, theirs)) {
+                        && (!commute(ours, theirs) || looksLikeDrawingKeys(changes, ours, theirs))) {
                     return true;
                 }
             }
         }
         return false;
+    }
+
+    /** H2 can move a row that refers to itself without following the reference. No undo can pass through that state. */
+    private static boolean leavesReferenceDangling(Schema schema, Change change) {
+        Row before = change.before();
+        Row after = change.after();
+        return before != null
+                && after != null
+                && change.moves()
+                && change.lineage().table.references().stream()
+                        .anyMatch(key -> key.joins(after, before, schema.vendor()) && !key.joins(after, after, schema.vendor()));
+    }
+
+    /** Both added to a counter, and the saga happened to give a row of another table its value for a key. */
+    private static boolean looksLikeDrawingKeys(List<Change> changes, Change ours, Change theirs) {
+        Row after = ours.after();
+        Row before = ours.before();
+        if (after == null || ours.lineage() != theirs.lineage() || !ours.write().adds() || !theirs.write().adds()) {
+            return false;
+        }
+        List<String> values = List.of(after.get("n"), (before == null ? after : before).get("n"));
+        return changes.stream()
+                .filter(each -> each.actor().equals(ours.actor()) && !each.lineage().table.equals(ours.lineage().table))
+                .flatMap(each -> Stream.ofNullable(each.after())
+                        .flatMap(row -> Stream.concat(each.lineage().table.address().stream(), each.lineage().table.uniques().stream())
+                                .map(row::get)))
+                .anyMatch(values::contains);
     }
 
     private static boolean commute(Change ours, Change theirs) {

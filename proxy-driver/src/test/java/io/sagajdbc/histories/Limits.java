@@ -42,7 +42,7 @@ final class Limits {
                 if (written != null && (theirs.lineage() == ours.lineage() || isWhereWeLeftIt(written, ours))) {
                     ours.lineage().table.readable().forEach(column -> waiveCell(ours, theirs, column));
                     waiveSameInsert(ours, theirs);
-                    waiveTakenOverKey(ours, theirs, later);
+                    waiveTakenOverKey(ours, theirs);
                     waiveChangedKey(ours, theirs, later);
                 }
             }
@@ -58,7 +58,6 @@ final class Limits {
                                 && each.actor().lasts())) {
             changes.stream()
                     .filter(each -> aborted.contains(each.actor())
-                            && each.lineage() != ours.lineage()
                             && each.before() != null
                             && schema.sameAddress(before(each), after(ours)))
                     .forEach(each -> waiveRow(Limit.ASSIGNED_AFTER_SUM, each.lineage()));
@@ -127,7 +126,7 @@ final class Limits {
 
     /** Others have written a row that an aborted saga inserted, and all that they wrote is as the saga had it. */
     private void waiveSameInsert(Change ours, Change theirs) {
-        if (!ours.lineage().wasInsertedByAbortedSaga() || !theirs.actor().lasts()) {
+        if (!ours.lineage().wasInsertedByAbortedSaga()) {
             return;
         }
         List<Change> edits = theirs.lineage().changes.stream()
@@ -138,7 +137,10 @@ final class Limits {
                 .map(Column::name)
                 .filter(name -> edits.stream().anyMatch(each -> each.writes(name)))
                 .allMatch(name -> after(theirs).get(name).equals(after(ours).get(name)))) {
-            theirs.lineage().waive(new Waiver(Limit.SAME_VALUE, theirs.turn(), Set.of(), true, false));
+            List<Change> all = theirs.lineage().changes;
+            // A row that only looks like ours goes with all that is written to it before the abort.
+            int turn = (theirs.lineage() == ours.lineage() ? theirs : all.get(all.size() - 1)).turn();
+            theirs.lineage().waive(new Waiver(Limit.SAME_VALUE, turn, Set.of(), true, false));
         }
     }
 
@@ -161,8 +163,8 @@ final class Limits {
     }
 
     /** Another row has come to the address that the saga wrote, and one of the two got where it is by a move. */
-    private void waiveTakenOverKey(Change ours, Change theirs, List<Change> later) {
-        boolean oursMoved = later.stream().anyMatch(each -> each.lineage() == ours.lineage() && each.moves());
+    private void waiveTakenOverKey(Change ours, Change theirs) {
+        boolean oursMoved = ours.lineage().changes.stream().anyMatch(each -> each.moves());
         if (theirs.lineage() != ours.lineage() && (theirs.moves() || (theirs.before() == null && oursMoved))) {
             waiveRow(Limit.KEY_REUSED, ours.lineage());
             waiveRow(Limit.KEY_REUSED, theirs.lineage());

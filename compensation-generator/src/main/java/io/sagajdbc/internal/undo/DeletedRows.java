@@ -50,8 +50,13 @@ final class DeletedRows {
         if (!forgiveness.mayHaveBeenDeleted(change)) {
             return false;
         }
-        if (forgiveness.holds(Forgiveness.deletedAs(change.mapping(), change.before()))
-                || step.history.passOverIfTransient(change)) {
+        long exactly = Forgiveness.deletedAs(change.mapping(), change.before());
+        if (forgiveness.holds(exactly)) {
+            // One insert that was passed over answers for one deletion.
+            forgiveness.learnt.withdraw(exactly);
+            return true;
+        }
+        if (step.history.passOverIfTransient(change)) {
             return true;
         }
         Rule rule = change.table().policy.onRowConflict();

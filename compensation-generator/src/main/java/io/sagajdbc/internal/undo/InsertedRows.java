@@ -1,6 +1,5 @@
 package io.sagajdbc.internal.undo;
 
-import java.math.BigDecimal;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -9,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+
 
 
 /** Decides about rows that the step inserted and that are still there: each goes, unless it has been edited. */
@@ -40,9 +40,7 @@ final class InsertedRows {
             boolean matters = table.policy.onConflict(column) != Rule.RESTORE
                     && counts(table, column)
                     // A trigger stamps the row when the step's later updates are undone.
-                    && !(table.policy.isStamp(column) && session.mayHaveTriggers(table))
-                    // A version stays up when the edits of others are undone.
-                    && !(ColumnNames.isVersion(table.column(column)) && !table.policy.hasSettlement(column) && isHigher(found.row(), change, column));
+                    && !(table.policy.isStamp(column) && table.hasTriggers());
             String edit = matters ? edit(change, found.row(), column) : null;
             if (edit != null) {
                 edits.put(column, edit);
@@ -61,12 +59,7 @@ final class InsertedRows {
         }
     }
 
-    /** One edit that stands raises a version by 1. Edits that are undone under one another raise it by more. */
-    private static boolean isHigher(RowValues current, Change insert, int column) {
-        BigDecimal now = insert.table().column(column).exactNumber() ? current.number(column) : null;
-        BigDecimal inserted = insert.after().number(column);
-        return now != null && inserted != null && now.subtract(inserted).compareTo(BigDecimal.ONE) > 0;
-    }
+    
 
     /** Says how a column is not as the step left it, or returns null. */
     private @Nullable String edit(Change change, RowValues current, int column) throws SQLException {

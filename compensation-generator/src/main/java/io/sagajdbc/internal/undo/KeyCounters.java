@@ -80,7 +80,7 @@ final class KeyCounters {
         Column counter = change.table().column(column);
         boolean sequence = ColumnNames.isSequence(counter)
                 || (after == before + 1 && ColumnNames.mayBeSequence(change.table().table, counter));
-        if (!sequence && !areAllUsed(before + 1, after - 1)) {
+        if (!sequence && !areAllKeys(before, after - 1) && !areAllKeys(before + 1, after)) {
             return Role.QUANTITY;
         }
         Role role = sequence ? Role.DOUBTFUL : Role.QUANTITY;
@@ -99,9 +99,9 @@ final class KeyCounters {
     }
 
     /** Whoever draws several keys at once uses them, whereas an amount equals a key at most by chance. */
-    private boolean areAllUsed(long first, long last) throws SQLException {
+    private boolean areAllKeys(long first, long last) throws SQLException {
         for (long number = first; number <= Math.min(last, first + NUMBERS_AHEAD); number++) {
-            if (step.surroundings.numbers().of(session, number).isEmpty()) {
+            if (rowsKeyedBy(number).isEmpty()) {
                 return false;
             }
         }

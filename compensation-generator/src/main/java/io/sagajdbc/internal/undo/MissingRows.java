@@ -51,6 +51,13 @@ final class MissingRows {
         Change deletion = step.history.deletionBefore(insert);
         if (deletion != null
                 && deletion.before().same(last.after(), insert.mapping().telling())) {
+            // Only its stamps may differ, and a saga that deleted the row must not bring those back.
+            if (step.history.joinWithDeletion(insert)) {
+                Change update = step.change(insert.number());
+                update.changed().stream()
+                        .filter(update.table().policy::isStamp)
+                        .forEach(column -> forgiveness.forgiveColumn(update, column));
+            }
             step.history.passOver(deletion);
         } else {
             forgiveness.forgiveDeletion(last);

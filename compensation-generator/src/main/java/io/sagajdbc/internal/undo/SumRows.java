@@ -4,9 +4,11 @@ import io.sagajdbc.internal.sql.CounterIdioms;
 import java.math.BigDecimal;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.Stream;
+
 
 
 /**
@@ -46,11 +48,12 @@ final class SumRows {
                 sums.add(column);
             }
         }
-        IntPredicate written = column -> sums.contains(column) || idioms.isSetBesideSum(name, insert.columnName(column));
-        IntPredicate theirs = written.or(table.policy::isStamp);
+        IntPredicate theirs = column -> sums.contains(column)
+                || table.policy.isStamp(column)
+                || idioms.isSetBesideSum(name, insert.columnName(column));
         if (!adds
                 || insert.mapping().key.isEmpty()
-                || edited.stream().noneMatch(written::test)
+                || Collections.disjoint(sums, edited)
                 || !edited.stream().allMatch(column -> theirs.test(column) && !table.policy.hasSettlement(column))) {
             return false;
         }
