@@ -155,7 +155,10 @@ final class Forgiveness {
                 .toList();
         boolean numbered = table.key.stream().anyMatch(key -> table.column(key).identity());
         List<List<Integer>> contents = new ArrayList<>();
-        if (content.size() > (numbered || table.key.isEmpty() ? 0 : 1)) {
+        if (table.key.isEmpty()) {
+            // Such a row counts as deleted only once its table is empty, and any other row may have stood for it.
+            contents.add(List.of());
+        } else if (content.size() > (numbered ? 0 : 1)) {
             contents.add(content);
         }
         if (numbered && content.size() > 2 && content.size() <= MOST_COLUMNS_OF_A_LINK) {
