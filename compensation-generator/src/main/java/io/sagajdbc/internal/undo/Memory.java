@@ -30,18 +30,17 @@ public final class Memory {
 
     private final List<byte[]> parts = new ArrayList<>();
     private final ByteArrayOutputStream open = new ByteArrayOutputStream(0);
-    private final HashCounts facts = new HashCounts();
+    private final FactIndex facts = new FactIndex();
     private final Map<Long, Optional<byte[]>> replacements = new HashMap<>();
     private final Set<String> remarks = new LinkedHashSet<>();
 
-    /** A million facts that are only to be stored need no index, so it is built at the first question. */
-    private boolean indexed;
+    private boolean empty = true;
 
     public boolean isEmpty() {
-        return parts.isEmpty() && open.size() == 0;
+        return empty;
     }
 
-    /** Returns the stored form. No part is longer than 256 KiB. */
+    /** Returns the stored form of what has been learnt here, and not loaded. No part is longer than 256 KiB. */
     public List<byte[]> parts() {
         seal();
         return List.copyOf(parts);
@@ -49,8 +48,7 @@ public final class Memory {
 
     /** Adds a part that {@link #parts} once returned. */
     public void load(byte[] part) {
-        buildIndex();
-        parts.add(part);
+        
         index(part);
     }
 
@@ -79,25 +77,25 @@ public final class Memory {
 
     /** Whether a fact holds by this memory, or else by an older one. */
     boolean holds(long fact, Memory older) {
-        buildIndex();
-        int state = facts.index(fact);
-        return state < 0 ? older.holds(fact) : state == HOLDS;
+        
+        int state = facts.get(fact);
+        return state == 0 ? older.holds(fact) : state == HOLDS;
     }
 
     boolean holds(long fact) {
-        buildIndex();
-        return facts.index(fact) == HOLDS;
+        
+        return facts.get(fact) == HOLDS;
     }
 
     /** Returns the value that replaces a recorded one, or else that one. */
     byte @Nullable [] replacement(long fact, byte @Nullable [] recorded) {
-        buildIndex();
+        
         Optional<byte[]> value = replacements.get(fact);
         return value == null ? recorded : value.orElse(null);
     }
 
     boolean replacesAny() {
-        buildIndex();
+        
         return !replacements.isEmpty();
     }
 
@@ -109,9 +107,7 @@ public final class Memory {
             record.putInt(value == null ? -1 : value.length).put(value == null ? new byte[0] : value);
         }
         open.writeBytes(record.array());
-        if (indexed) {
-            index(record.array());
-        }
+        index(record.array());
         if (open.size() >= FULL_PART) {
             seal();
         }
@@ -124,19 +120,15 @@ public final class Memory {
         }
     }
 
-    private void buildIndex() {
-        if (!indexed) {
-            indexed = true;
-            parts().forEach(this::index);
-        }
-    }
+    
 
     private void index(byte[] records) {
+        empty = false;
         for (ByteBuffer in = ByteBuffer.wrap(records); in.hasRemaining(); ) {
             int kind = in.get();
             long fact = in.getLong();
             if (kind < REPLACED) {
-                facts.putIndex(fact, kind);
+                facts.put(fact, kind);
                 continue;
             }
             int length = in.getInt();

@@ -12,6 +12,10 @@ import io.sagajdbc.Branch;
 import io.sagajdbc.SagaScope;
 import io.sagajdbc.SagaState;
 import io.sagajdbc.Sagas;
+import io.sagajdbc.internal.compensation.UndoObserver;
+import io.sagajdbc.internal.journal.AuditTable;
+import io.sagajdbc.internal.model.StateDetail;
+import io.sagajdbc.internal.runtime.SagaOperator;
 import io.sagajdbc.internal.runtime.SagaRuntime;
 import io.sagajdbc.internal.support.FaultPoint;
 import io.sagajdbc.internal.testdb.OnEngines;
@@ -34,6 +38,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
+
 
 /** What a compensation has passed over is known after a crash, to other sagas, and on the saga's record. */
 class ForgivenWritesTest extends HonestyTestBase {
@@ -217,6 +222,43 @@ class ForgivenWritesTest extends HonestyTestBase {
         String saga = detached(bank, "UPDATE tag SET note = 'x'");
 
         assertThatThrownBy(() -> abort(bank, saga)).hasMessageContainingAll("cannot be restored", "NOT VALID");
+    }
+
+    @OnEngines(POSTGRESQL)
+    void anOperatorDecidesAboutARowThatMayBeAnAbortedSagas(TestDatabase database) throws Exception {
+        Bank bank = open(database);
+        for (StateDetail.Choice choice : List.of(StateDetail.Choice.KEEP, StateDetail.Choice.RESTORE)) {
+            String inserter = detached(bank, "INSERT INTO tag VALUES ('" + choice + "', '')");
+            database.execute("UPDATE tag SET note = 'edited'");
+            String deleter = detached(bank, "DELETE FROM tag WHERE word = '" + choice + "'");
+            abort(bank, inserter);
+            assertThatThrownBy(() -> abort(bank, deleter)).hasMessageContaining("may bring back the write");
+
+            new SagaOperator(
+                            SagaRuntime.getDefault().context(),
+                            SagaRuntime.getDefault().databases().behind(bank.pool).open(),
+                            AuditTable.Actor.application(),
+                            UndoObserver.NONE,
+                            false)
+                    .resolve(deleter, choice);
+
+            assertThat(storedState(database, deleter)).isEqualTo(SagaState.COMPENSATED);
+        }
+        assertThat(database.rows(TAGS)).containsExactly("RESTORE", "new", "red");
+    }
+
+    @OnEngines(H2)
+    void aStampAloneDoesNotReadHundredsOfOpenSagasAndSaysSo(TestDatabase database) throws Exception {
+        Bank bank = open(database);
+        database.execute("CREATE TABLE page (id INT PRIMARY KEY, modified DATE)", "INSERT INTO page VALUES (1, NULL)");
+        String first = detached(bank, "UPDATE page SET modified = DATE '2020-01-01'");
+        for (int day = 0; day < 500; day++) {
+            detached(bank, "UPDATE page SET modified = DATEADD(DAY, 1, modified)");
+        }
+
+        abort(bank, first);
+
+        assertThat(Sagas.status(first).orElseThrow().reason().orElseThrow()).contains("too many sagas were open");
     }
 
     private static String detached(Bank bank, String sql) throws SQLException {
