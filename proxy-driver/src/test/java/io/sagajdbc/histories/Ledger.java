@@ -111,6 +111,7 @@ final class Ledger {
                 if (!change.actor().lasts() && !aborted.contains(change.actor()) && change.lineage().now == null) {
                     return change.lineage();
                 }
+                break;
             }
         }
         Lineage lineage = new Lineage(table, row, false);

@@ -99,11 +99,12 @@ final class Limits {
         }
     }
 
-    /** Whether the saga left a cell alone between two changes. */
+    /** Whether the saga left a cell alone between two changes, but for sums that commute with the second. */
     private boolean isOurLatest(Change ours, Change theirs, String column) {
         return ours.lineage().changes.stream()
                 .noneMatch(each ->
-                        each.actor().equals(saga) && each.isAfter(ours) && theirs.isAfter(each) && each.alters(column));
+                        each.actor().equals(saga) && each.isAfter(ours) && theirs.isAfter(each) && each.alters(column)
+                        && !(theirs.summed().contains(column) && each.summed().contains(column)));
     }
 
     private boolean addsBack(Change ours, Change theirs, String column) {

@@ -73,12 +73,13 @@ final class Dependencies {
     private void orderByForeignKey(Graph graph, ForeignKeyEdge link) throws SQLException {
         HashCounts parents = new HashCounts();
         BitSet cascading = new BitSet();
+        boolean carrying = isCarrying(link);
         KeyEnd parent = link.parent();
         KeyEnd child = link.child();
         writes.forEach(parent::isTouchedBy, (index, write) -> {
             if (parent.releases(index, write)) {
                 parents.putIndex(HashCounts.hash(RELEASED, link.ofParent(write.from())), index);
-                cascading.set(index, isCarrying(link) && !parent.deletes(link.key(), index, write));
+                cascading.set(index, carrying && !parent.deletes(link.key(), index, write));
             }
             if (parent.takes(index, write)) {
                 parents.putIndex(HashCounts.hash(PROVIDED, link.ofParent(write.to())), index);
@@ -109,8 +110,15 @@ final class Dependencies {
         });
     }
 
-    private static boolean isCarrying(ForeignKeyEdge link) {
-        return link.key().onUpdate() == ForeignKey.Action.CASCADE;
+    /** A restricting key finds nothing to object to once a twin on the same columns has moved the children. */
+    private boolean isCarrying(ForeignKeyEdge link) {
+        ForeignKey.Action action = link.key().onUpdate();
+        return action == ForeignKey.Action.CASCADE
+                || (action == ForeignKey.Action.RESTRICT
+                        && links.stream()
+                                .anyMatch(twin -> twin.key().onUpdate() == ForeignKey.Action.CASCADE
+                                        && twin.child().equals(link.child())
+                                        && twin.parent().equals(link.parent())));
     }
 
     private static boolean touches(RowWrite.Signature signature, UndoTable table, List<Integer> columns) {

@@ -6,7 +6,9 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+
 
 /**
  * Follows a row back through a step's statements. Others saw only the step's net effect, so a state that the row merely
@@ -91,6 +93,7 @@ final class RowHistory {
         }
         passOver(deletion);
         joined.set(insert.number());
+        Objects.requireNonNull(earlier)[insert.number()] = earlier[deletion.number()];
         return true;
     }
 
