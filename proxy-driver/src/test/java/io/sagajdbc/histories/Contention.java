@@ -6,7 +6,6 @@ import io.sagajdbc.histories.Write.Kind;
 import java.util.List;
 import java.util.stream.Stream;
 
-
 /** Decides whether a saga had any cause to park. In doubt it had. */
 final class Contention {
     private Contention() {}
@@ -38,21 +37,28 @@ final class Contention {
                 && after != null
                 && change.moves()
                 && change.lineage().table.references().stream()
-                        .anyMatch(key -> key.joins(after, before, schema.vendor()) && !key.joins(after, after, schema.vendor()));
+                        .anyMatch(key ->
+                                key.joins(after, before, schema.vendor()) && !key.joins(after, after, schema.vendor()));
     }
 
     /** Both added to a counter, and the saga happened to give a row of another table its value for a key. */
     private static boolean looksLikeDrawingKeys(List<Change> changes, Change ours, Change theirs) {
         Row after = ours.after();
         Row before = ours.before();
-        if (after == null || ours.lineage() != theirs.lineage() || !ours.write().adds() || !theirs.write().adds()) {
+        if (after == null
+                || ours.lineage() != theirs.lineage()
+                || !ours.write().adds()
+                || !theirs.write().adds()) {
             return false;
         }
         List<String> values = List.of(after.get("n"), (before == null ? after : before).get("n"));
         return changes.stream()
-                .filter(each -> each.actor().equals(ours.actor()) && !each.lineage().table.equals(ours.lineage().table))
+                .filter(each -> each.actor().equals(ours.actor())
+                        && !each.lineage().table.equals(ours.lineage().table))
                 .flatMap(each -> Stream.ofNullable(each.after())
-                        .flatMap(row -> Stream.concat(each.lineage().table.address().stream(), each.lineage().table.uniques().stream())
+                        .flatMap(row -> Stream.concat(
+                                        each.lineage().table.address().stream(),
+                                        each.lineage().table.uniques().stream())
                                 .map(row::get)))
                 .anyMatch(values::contains);
     }

@@ -37,6 +37,7 @@ final class Limits {
                     .toList();
             waiveLookalikes(ours, later);
             waiveReplacedSum(ours, later);
+            waiveCancelledSums(ours, later);
             for (Change theirs : later) {
                 Row written = theirs.after();
                 if (written != null && (theirs.lineage() == ours.lineage() || isWhereWeLeftIt(written, ours))) {
@@ -61,6 +62,25 @@ final class Limits {
                             && each.before() != null
                             && schema.sameAddress(before(each), after(ours)))
                     .forEach(each -> waiveRow(Limit.ASSIGNED_AFTER_SUM, each.lineage()));
+        }
+    }
+
+    /** What others added to a row that the saga inserted comes to nothing, so the row is as the saga had it. */
+    private void waiveCancelledSums(Change ours, List<Change> later) {
+        List<Change> edits =
+                later.stream().filter(each -> each.lineage() == ours.lineage()).toList();
+        if (ours.before() == null
+                && !edits.isEmpty()
+                && edits.stream().allMatch(each -> each.summed().contains("n"))
+                && edits.stream()
+                                .map(each -> after(each)
+                                        .number("n")
+                                        .subtract(before(each).number("n")))
+                                .reduce(BigDecimal.ZERO, BigDecimal::add)
+                                .signum()
+                        == 0) {
+            int turn = edits.get(edits.size() - 1).turn();
+            ours.lineage().waive(new Waiver(Limit.SAME_VALUE, turn, Set.of(), true, false));
         }
     }
 
@@ -102,8 +122,10 @@ final class Limits {
     /** Whether the saga left a cell alone between two changes, but for sums that commute with the second. */
     private boolean isOurLatest(Change ours, Change theirs, String column) {
         return ours.lineage().changes.stream()
-                .noneMatch(each ->
-                        each.actor().equals(saga) && each.isAfter(ours) && theirs.isAfter(each) && each.alters(column)
+                .noneMatch(each -> each.actor().equals(saga)
+                        && each.isAfter(ours)
+                        && theirs.isAfter(each)
+                        && each.alters(column)
                         && !(theirs.summed().contains(column) && each.summed().contains(column)));
     }
 

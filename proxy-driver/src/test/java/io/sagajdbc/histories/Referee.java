@@ -193,7 +193,9 @@ final class Referee {
             parks = true;
             if (parking == null) {
                 parking = Verdict.of(Outcome.PARKED, gist(e));
-                failure = Contention.exists(schema, ledger.changes, saga) ? null : Verdict.of(Outcome.NEEDLESS_PARK, gist(e));
+                failure = Contention.exists(schema, ledger.changes, saga)
+                        ? null
+                        : Verdict.of(Outcome.NEEDLESS_PARK, gist(e));
             }
         }
         if (aborts) {

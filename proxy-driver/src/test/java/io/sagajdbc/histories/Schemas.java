@@ -72,7 +72,9 @@ final class Schemas {
         List<String> uniques = new ArrayList<>();
         boolean isLink = shape != Shape.GENERATED && dice.oneIn(8);
         if (!isLink) {
-            addValues(columns, uniques, partitioned || shape == Shape.KEYLESS);
+            // MariaDB 11.8 crashes if a NULL cascades into the primary key of a table with an indexed virtual column.
+            boolean storesKeys = vendor == Vendor.POSTGRESQL || (vendor == Vendor.MARIADB && shape == Shape.OWNED);
+            addValues(columns, uniques, partitioned || shape == Shape.KEYLESS, storesKeys);
         }
         Keying keying = switch (shape) {
             case GENERATED -> Keying.GENERATED;
@@ -132,7 +134,7 @@ final class Schemas {
         };
     }
 
-    private void addValues(List<Column> columns, List<String> uniques, boolean withoutUniques) {
+    private void addValues(List<Column> columns, List<String> uniques, boolean withoutUniques, boolean storesKeys) {
         columns.add(Column.of("s", Role.PLAIN, Type.TEXT, "VARCHAR(9)", NULL, "x", "y"));
         columns.add(Column.of("t", Role.PLAIN, Type.NUMBER, "INT", NULL, "0", "1"));
         String counter = dice.pick("INT", "INT", "DECIMAL(10,2)");
@@ -145,7 +147,7 @@ final class Schemas {
             columns.add(Column.of("u", Role.PLAIN, Type.NUMBER, "INT", NULL, "1", "2", "3", "4", "5"));
             boolean computed = dice.oneIn(2);
             if (computed) {
-                boolean stored = vendor == Vendor.POSTGRESQL || !dice.oneIn(4);
+                boolean stored = storesKeys || !dice.oneIn(4);
                 columns.add(Column.computed("code", Role.COMPUTED, Type.NUMBER, computed("INT", "6 - u", stored), "u"));
             }
             uniques.add(computed ? "code" : "u");

@@ -18,7 +18,8 @@ final class ColumnNames {
             + "|.+(seq|sequence|serial)|(max|high|cur|curr|current)(index|" + NUMBER + ")");
     private static final Pattern SEQUENCE_TABLE =
             Pattern.compile(".*(seq|seqs|sequences?|series|generators?|numbering)");
-    private static final Pattern NUMBERING = Pattern.compile(".*(next|last|seq|counter|serial|current|max|high|ticket).*");
+    private static final Pattern NUMBERING =
+            Pattern.compile(".*(next|last|seq|counter|serial|current|max|high|ticket).*");
     private static final Pattern LAST_WORD_IS_NUMBER = Pattern.compile("(?i)(.*_)?" + NUMBER);
     private static final Pattern NUMBERING_TABLE =
             Pattern.compile(".*(seq|counter|ctr|serial|number|next|generator|ids|keys).*");
@@ -50,13 +51,16 @@ final class ColumnNames {
         return !isQuantity(column)
                 && (matches(LIKELY_SEQUENCE, column.name())
                         || matches(SEQUENCE_TABLE, table.name().name())
-                        || (column.name().equalsIgnoreCase("seq") && matches(NUMBERING_TABLE, table.name().name())));
+                        || (column.name().equalsIgnoreCase("seq")
+                                && matches(NUMBERING_TABLE, table.name().name())));
     }
 
     /** Whether a column or its table is named as counters of keys often are: {@code invoice_no}, {@code counters}. */
     static boolean isNumbering(Table table, Column column) {
         String words = column.name().replaceAll("(?<=[a-z])(?=[A-Z])", "_");
-        return matches(NUMBERING, column.name()) || LAST_WORD_IS_NUMBER.matcher(words).matches() || matches(NUMBERING_TABLE, table.name().name());
+        return matches(NUMBERING, column.name())
+                || LAST_WORD_IS_NUMBER.matcher(words).matches()
+                || matches(NUMBERING_TABLE, table.name().name());
     }
 
     static boolean isVersion(Column column) {

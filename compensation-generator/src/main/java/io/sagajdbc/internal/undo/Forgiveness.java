@@ -10,7 +10,6 @@ import java.util.Map;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-
 /**
  * Notes each write of someone else's that a compensation passes over, and answers for those that were passed over
  * before. Without that, such a write could look like the work of an earlier step, and be undone with it.
@@ -108,7 +107,9 @@ final class Forgiveness {
     /** Notes a fact about a column for the earlier steps, and for every other step that has changed it. */
     void announce(Fact fact, Change change, int column, long... further) {
         long hash = fact.of(change.rowAfter(), change.columnName(column));
-        List<Long> facts = LongStream.concat(LongStream.of(hash), LongStream.of(further)).boxed().toList();
+        List<Long> facts = LongStream.concat(LongStream.of(hash), LongStream.of(further))
+                .boxed()
+                .toList();
         facts.forEach(learnt::add);
         announced.put(hash, facts);
     }
@@ -163,7 +164,8 @@ final class Forgiveness {
         }
         if (numbered && content.size() > 2 && content.size() <= MOST_COLUMNS_OF_A_LINK) {
             // A link that is written anew may also name another author.
-            content.forEach(left -> contents.add(content.stream().filter(column -> !column.equals(left)).toList()));
+            content.forEach(left -> contents.add(
+                    content.stream().filter(column -> !column.equals(left)).toList()));
         }
         return Stream.concat(
                         table.uniqueKeys.stream().filter(key -> key.stream().allMatch(each -> row.get(each) != null)),

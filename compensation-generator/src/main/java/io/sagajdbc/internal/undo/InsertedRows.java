@@ -9,8 +9,6 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-
-
 /** Decides about rows that the step inserted and that are still there: each goes, unless it has been edited. */
 final class InsertedRows {
     private final UndoSession session;
@@ -58,8 +56,6 @@ final class InsertedRows {
             });
         }
     }
-
-    
 
     /** Says how a column is not as the step left it, or returns null. */
     private @Nullable String edit(Change change, RowValues current, int column) throws SQLException {

@@ -14,7 +14,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 
-
 /**
  * Tells a counter that hands out keys from a quantity, once someone else has added to it. Taking an addition back from
  * such a counter would have it hand out a key that is in use, again and again. Small numbers agree by chance, so the
@@ -120,7 +119,13 @@ final class KeyCounters {
         }
         boolean numbering = sequence || (!quantity && ColumnNames.isNumbering(change.table().table, counter));
         // Keys that the counter has not reached yet show that they come from elsewhere.
-        if (!sequence && count(keyed, LongStream.rangeClosed(last + 1, last + NUMBERS_AHEAD).boxed().toList()) > 0) {
+        if (!sequence
+                && count(
+                                keyed,
+                                LongStream.rangeClosed(last + 1, last + NUMBERS_AHEAD)
+                                        .boxed()
+                                        .toList())
+                        > 0) {
             return Role.QUANTITY;
         }
         List<Long> drawn = othersNumbers(keyed, first, last);

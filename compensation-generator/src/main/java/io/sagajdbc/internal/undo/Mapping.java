@@ -95,7 +95,9 @@ final class Mapping {
             return this;
         }
         for (List<Integer> unique : table.uniqueKeys) {
-            if (recorded.containsAll(unique) && row.same(other, unique) && unique.stream().allMatch(column -> row.get(column) != null && !retyped(column))) {
+            if (recorded.containsAll(unique)
+                    && row.same(other, unique)
+                    && unique.stream().allMatch(column -> row.get(column) != null && !retyped(column))) {
                 return borrowers.computeIfAbsent(unique, borrowed -> new Mapping(table, shape, borrowed));
             }
         }

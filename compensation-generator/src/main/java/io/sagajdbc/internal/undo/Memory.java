@@ -48,7 +48,7 @@ public final class Memory {
 
     /** Adds a part that {@link #parts} once returned. */
     public void load(byte[] part) {
-        
+
         index(part);
     }
 
@@ -77,25 +77,25 @@ public final class Memory {
 
     /** Whether a fact holds by this memory, or else by an older one. */
     boolean holds(long fact, Memory older) {
-        
+
         int state = facts.get(fact);
         return state == 0 ? older.holds(fact) : state == HOLDS;
     }
 
     boolean holds(long fact) {
-        
+
         return facts.get(fact) == HOLDS;
     }
 
     /** Returns the value that replaces a recorded one, or else that one. */
     byte @Nullable [] replacement(long fact, byte @Nullable [] recorded) {
-        
+
         Optional<byte[]> value = replacements.get(fact);
         return value == null ? recorded : value.orElse(null);
     }
 
     boolean replacesAny() {
-        
+
         return !replacements.isEmpty();
     }
 
@@ -119,8 +119,6 @@ public final class Memory {
             open.reset();
         }
     }
-
-    
 
     private void index(byte[] records) {
         empty = false;

@@ -11,7 +11,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-
 /** Locks the rows of some changes, and decides what to write to each. */
 final class Planner {
     private final UndoSession session;
@@ -136,7 +135,9 @@ final class Planner {
         Mapping mapping = changes.get(0).mapping();
         UndoTable table = mapping.table;
         Set<Integer> columns = new HashSet<>(table.structural);
-        boolean whole = changes.get(0).kind() == Kind.DELETE || Verifier.watchesWholeRows(session, table) || step.remembersAny();
+        boolean whole = changes.get(0).kind() == Kind.DELETE
+                || Verifier.watchesWholeRows(session, table)
+                || step.remembersAny();
         columns.addAll(whole ? table.stored : UpdatedRows.columnsToRead(changes));
         List<RowValues> images = changes.stream().map(Change::after).toList();
         CurrentRowReader finder =

@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-
 /**
  * Follows a row back through a step's statements. Others saw only the step's net effect, so a state that the row merely
  * passed through must neither cause a conflict nor settle one. It is consulted only once another writer has been met.

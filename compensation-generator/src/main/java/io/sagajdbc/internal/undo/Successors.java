@@ -145,7 +145,10 @@ final class Successors {
             for (Fact fact : List.of(Fact.SUM, Fact.HANDED_OUT)) {
                 long hash = fact.of(row, theirs.columnName(column));
                 if (theirs.kind() == Kind.UPDATE) {
-                    forgiveness.announced.getOrDefault(hash, List.of()).forEach(each -> newsFor(other).add(each));
+                    forgiveness
+                            .announced
+                            .getOrDefault(hash, List.of())
+                            .forEach(each -> newsFor(other).add(each));
                 }
             }
         }

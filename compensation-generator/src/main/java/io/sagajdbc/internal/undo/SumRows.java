@@ -9,8 +9,6 @@ import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 
-
-
 /**
  * Decides about a row that an upsert inserted and to which others have since added. Had the step never run, the first
  * of them would have inserted it. So it stays with what they added, and goes when all of that is taken back too.
@@ -35,7 +33,8 @@ final class SumRows {
         List<Integer> sums = new ArrayList<>();
         boolean adds = false;
         for (int column : insert.mapping().comparable()) {
-            BigDecimal share = table.column(column).exactNumber() ? insert.after().number(column) : null;
+            BigDecimal share =
+                    table.column(column).exactNumber() ? insert.after().number(column) : null;
             BigDecimal now = found.row().number(column);
             if (share == null || now == null) {
                 continue;
@@ -110,7 +109,8 @@ final class SumRows {
     private static long beside(Change change, RowValues row, List<Integer> sums) {
         UndoTable table = change.table();
         List<Integer> rest = table.stored.stream()
-                .filter(column -> !sums.contains(column) && InsertedRows.counts(table, column) && !table.policy.isStamp(column))
+                .filter(column ->
+                        !sums.contains(column) && InsertedRows.counts(table, column) && !table.policy.isStamp(column))
                 .toList();
         return Fact.SUM_BESIDE.of(row.hash(change.mapping().seed, rest));
     }

@@ -67,7 +67,10 @@ public final class UsedNumbers {
             var before = change.before();
             long old = before == null ? -1 : lastDigits(before[position]);
             if (old >= 0 && old < number) {
-                LongStream.concat(LongStream.rangeClosed(old, Math.min(number, old + FIRST_PASSED)), LongStream.of(number)).forEach(each -> passed.increment(HashCounts.hash(0, each)));
+                LongStream.concat(
+                                LongStream.rangeClosed(old, Math.min(number, old + FIRST_PASSED)),
+                                LongStream.of(number))
+                        .forEach(each -> passed.increment(HashCounts.hash(0, each)));
             }
         });
         AtomicInteger count = new AtomicInteger();

@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-
 /**
  * Proves a wave's result. Wherever anything but our own statement could shape a row, such as a trigger, a cascade, a
  * computed column, a default or a conversion, the row is read back. What differs is written once more where the right
@@ -72,7 +71,8 @@ final class Verifier {
         if (row.get(position) == null && (!column.nullable() || column.identity() || session.undoSql.replacesNulls())) {
             return true;
         }
-        return !PlainTypes.isPlain(column) || (column.identity() && Arrays.equals(row.get(position), RowValues.form(BigDecimal.ZERO)));
+        return !PlainTypes.isPlain(column)
+                || (column.identity() && Arrays.equals(row.get(position), RowValues.form(BigDecimal.ZERO)));
     }
 
     private void compare(CurrentRowReader finder, List<RowWrite> writes) throws SQLException {
@@ -196,13 +196,18 @@ final class Verifier {
             return true;
         }
         // A trigger that stamps an insert often stamps an update too. Foreign keys go unchecked without triggers.
-        boolean onlyStamps = wrong.stream().noneMatch(column -> isRequired(table, column) || table.table.references().stream().anyMatch(key -> key.childColumns().contains(table.shape(column).name())));
+        boolean onlyStamps = wrong.stream()
+                .noneMatch(column -> isRequired(table, column)
+                        || table.table.references().stream()
+                                .anyMatch(key -> key.childColumns()
+                                        .contains(table.shape(column).name())));
         List<String> switches = onlyStamps ? session.undoSql.triggerSwitches(session.connection) : List.of();
         return !switches.isEmpty() && rewrite(write, change, correction, wrong, switches);
     }
 
     /** Takes the statements to run before and after the correction, or none. */
-    private boolean rewrite(RowWrite write, Change change, RowWrite correction, List<Integer> wrong, List<String> around)
+    private boolean rewrite(
+            RowWrite write, Change change, RowWrite correction, List<Integer> wrong, List<String> around)
             throws SQLException {
         UndoTable table = write.table();
         UndoSession.Attempt attempt = () -> {
@@ -213,8 +218,11 @@ final class Verifier {
             if (!around.isEmpty()) {
                 session.execute(around.get(1));
             }
-            Optional<Found> again = read(new CurrentRowReader(session, true), List.of(write)).get(0);
-            List<Integer> left = count != 1 || again.isEmpty() ? wrong : differences(write, change, again.get().row());
+            Optional<Found> again =
+                    read(new CurrentRowReader(session, true), List.of(write)).get(0);
+            List<Integer> left = count != 1 || again.isEmpty()
+                    ? wrong
+                    : differences(write, change, again.get().row());
             return left.stream().noneMatch(column -> isRequired(table, column)) && !left.containsAll(wrong);
         };
         return session.attempt(true, attempt) == null;

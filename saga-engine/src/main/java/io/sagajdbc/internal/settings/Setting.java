@@ -1,13 +1,11 @@
 package io.sagajdbc.internal.settings;
 
 import io.sagajdbc.internal.dialect.SessionContexts;
-import java.net.URL;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-
 
 /** Every setting but the rules, with its default and the check of its value. */
 public enum Setting {

@@ -39,7 +39,6 @@ import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
 
-
 /** What a compensation has passed over is known after a crash, to other sagas, and on the saga's record. */
 class ForgivenWritesTest extends HonestyTestBase {
     private static final String NODE = "saga.node=shop";
@@ -236,7 +235,10 @@ class ForgivenWritesTest extends HonestyTestBase {
 
             new SagaOperator(
                             SagaRuntime.getDefault().context(),
-                            SagaRuntime.getDefault().databases().behind(bank.pool).open(),
+                            SagaRuntime.getDefault()
+                                    .databases()
+                                    .behind(bank.pool)
+                                    .open(),
                             AuditTable.Actor.application(),
                             UndoObserver.NONE,
                             false)

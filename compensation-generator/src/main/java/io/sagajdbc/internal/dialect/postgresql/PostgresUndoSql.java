@@ -82,7 +82,8 @@ final class PostgresUndoSql implements UndoSql {
                 + " AND current_setting('session_replication_role') = 'origin'";
         return Queries.first(connection, allowed) == null
                 ? List.of()
-                : List.of("SET LOCAL session_replication_role = replica", "SET LOCAL session_replication_role = origin");
+                : List.of(
+                        "SET LOCAL session_replication_role = replica", "SET LOCAL session_replication_role = origin");
     }
 
     @Override
