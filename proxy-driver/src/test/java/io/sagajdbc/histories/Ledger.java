@@ -105,9 +105,9 @@ final class Ledger {
     /** Where sagas that abort delete a key and insert it again, the twin has one row all along. */
     private Lineage lineageFor(Actor actor, Row row) {
         Table table = schema.table(row.table());
-        for (int i = changes.size() - 1; i >= 0 && !actor.lasts() && table.identifies(row); i--) {
+        for (int i = changes.size() - 1; i >= 0 && !actor.lasts(); i--) {
             Change change = changes.get(i);
-            if (change.after() == null && change.before() != null && schema.sameAddress(change.before(), row)) {
+            if (change.after() == null && change.before() != null && isSameRow(table, change.before(), row)) {
                 if (!change.actor().lasts() && !aborted.contains(change.actor()) && change.lineage().now == null) {
                     return change.lineage();
                 }
@@ -117,6 +117,18 @@ final class Ledger {
         Lineage lineage = new Lineage(table, row, false);
         lineages.add(lineage);
         return lineage;
+    }
+
+    /** A row whose nullable key is NULL may still be known by another unique value. */
+    private boolean isSameRow(Table table, Row deleted, Row inserted) {
+        if (table.identifies(inserted)) {
+            return schema.sameAddress(deleted, inserted);
+        }
+        return deleted.table().equals(inserted.table())
+                && !table.identifies(deleted)
+                && table.uniques().stream()
+                        .anyMatch(column -> !inserted.get(column).equals(Row.NULL)
+                                && inserted.get(column).equals(deleted.get(column)));
     }
 
     private void add(Actor actor, Write write, Lineage lineage, @Nullable Row after, boolean named, boolean versioned) {

@@ -72,9 +72,7 @@ final class Schemas {
         List<String> uniques = new ArrayList<>();
         boolean isLink = shape != Shape.GENERATED && dice.oneIn(8);
         if (!isLink) {
-            // MariaDB 11.8 crashes if a NULL cascades into the primary key of a table with an indexed virtual column.
-            boolean storesKeys = vendor == Vendor.POSTGRESQL || (vendor == Vendor.MARIADB && shape == Shape.OWNED);
-            addValues(columns, uniques, partitioned || shape == Shape.KEYLESS, storesKeys);
+            addValues(columns, uniques, partitioned || shape == Shape.KEYLESS);
         }
         Keying keying = switch (shape) {
             case GENERATED -> Keying.GENERATED;
@@ -134,7 +132,7 @@ final class Schemas {
         };
     }
 
-    private void addValues(List<Column> columns, List<String> uniques, boolean withoutUniques, boolean storesKeys) {
+    private void addValues(List<Column> columns, List<String> uniques, boolean withoutUniques) {
         columns.add(Column.of("s", Role.PLAIN, Type.TEXT, "VARCHAR(9)", NULL, "x", "y"));
         columns.add(Column.of("t", Role.PLAIN, Type.NUMBER, "INT", NULL, "0", "1"));
         String counter = dice.pick("INT", "INT", "DECIMAL(10,2)");
@@ -147,7 +145,9 @@ final class Schemas {
             columns.add(Column.of("u", Role.PLAIN, Type.NUMBER, "INT", NULL, "1", "2", "3", "4", "5"));
             boolean computed = dice.oneIn(2);
             if (computed) {
-                boolean stored = storesKeys || !dice.oneIn(4);
+                // MariaDB does not enforce a foreign key to a virtual column, and 11.8 crashes if a NULL cascades into
+                // the primary key of a table with an indexed one.
+                boolean stored = vendor == Vendor.POSTGRESQL || vendor == Vendor.MARIADB || !dice.oneIn(4);
                 columns.add(Column.computed("code", Role.COMPUTED, Type.NUMBER, computed("INT", "6 - u", stored), "u"));
             }
             uniques.add(computed ? "code" : "u");

@@ -81,9 +81,21 @@ final class Forgiveness {
         }
     }
 
-    /** Whether the later steps had brought a column back to where this update found it, before it was overwritten. */
-    boolean cancelsOut(Change update, int column) {
-        return holds(overwrittenAs(update, column, update.before()));
+    /**
+     * Whether an update of an overwritten column needs no undoing: the column holds the value from before it, or the
+     * next later step had gone back to that value. One such step answers for one earlier one.
+     */
+    boolean cancelsOut(Change update, int column, RowValues original, RowValues current) {
+        long returned = overwrittenAs(update, column, original);
+        if (holds(returned)) {
+            learnt.withdraw(returned);
+            return true;
+        }
+        boolean back = current.same(original, column);
+        if (back && !holds(Fact.SUCCEEDED, update, column)) {
+            learnt.add(overwrittenAs(update, column, update.after()));
+        }
+        return back;
     }
 
     static long overwrittenAs(Change update, int column, RowValues value) {

@@ -8,9 +8,11 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
+
 
 /** Decides, column by column, about rows that the step updated and that are still there. */
 final class UpdatedRows {
@@ -123,7 +125,8 @@ final class UpdatedRows {
         } else if (change.mapping().key.contains(column) && forgiveness.wasOldKeyDeleted(change)) {
             reason = "someone else has since deleted a row under the key that the step gave up";
         } else if (forgiveness.holds(Fact.OVERWRITTEN, change, column)) {
-            if (current.same(change.before(), column) || forgiveness.cancelsOut(change, column)) {
+            RowValues original = Objects.requireNonNullElse(history.original(change, column), change.before());
+            if (original.same(change.after(), column) || forgiveness.cancelsOut(change, column, original, current)) {
                 return leave(change, current, column);
             }
             reason = "someone else has set the column since a later step did";
