@@ -13,7 +13,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-
 /** Decides, column by column, about rows that the step updated and that are still there. */
 final class UpdatedRows {
     private final UndoSession session;
