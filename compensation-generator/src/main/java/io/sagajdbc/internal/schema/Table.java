@@ -8,6 +8,7 @@ import java.util.List;
  *
  * @param key the primary key, else a unique key without nulls, else empty
  * @param uniqueKeys every unique key over whole plain columns, {@code key} included
+ * @param deferrableKeys those of them that two rows may share until a transaction commits
  * @param references its own foreign keys, and those of its partitions
  * @param referencedBy the foreign keys, in any schema, that point at it or at one of its partitions
  * @param triggers names of the user's triggers on it
@@ -19,12 +20,13 @@ public record Table(
         List<Column> columns,
         List<String> key,
         List<List<String>> uniqueKeys,
+        List<List<String>> deferrableKeys,
         List<ForeignKey> references,
         List<ForeignKey> referencedBy,
         List<String> triggers,
         List<TableName> heirs,
         Partitioning partitioning) {
-    /** A table without heirs or partitions. */
+    /** A table without deferrable keys, heirs or partitions. */
     public Table(
             TableName name,
             Kind kind,
@@ -34,7 +36,18 @@ public record Table(
             List<ForeignKey> references,
             List<ForeignKey> referencedBy,
             List<String> triggers) {
-        this(name, kind, columns, key, uniqueKeys, references, referencedBy, triggers, List.of(), Partitioning.NONE);
+        this(
+                name,
+                kind,
+                columns,
+                key,
+                uniqueKeys,
+                List.of(),
+                references,
+                referencedBy,
+                triggers,
+                List.of(),
+                Partitioning.NONE);
     }
 
     /** Returns the table of which this one is a partition, at any depth, or else its own name. */

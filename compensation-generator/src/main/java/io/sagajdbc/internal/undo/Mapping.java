@@ -94,7 +94,7 @@ final class Mapping {
         if (!key.isEmpty()) {
             return this;
         }
-        for (List<Integer> unique : table.uniqueKeys) {
+        for (List<Integer> unique : table.immediateKeys) {
             if (recorded.containsAll(unique)
                     && row.same(other, unique)
                     && unique.stream().allMatch(column -> row.get(column) != null && !retyped(column))) {

@@ -27,6 +27,8 @@ final class UndoTable {
 
     final List<Integer> key;
     final List<List<Integer>> uniqueKeys;
+    /** Those of them that no two rows can share, even between the statements of a step. */
+    final List<List<Integer>> immediateKeys;
     /** The columns that can be written. */
     final List<Integer> stored;
 
@@ -58,6 +60,10 @@ final class UndoTable {
         shapes.forEach(shape -> positions.put(shape.name(), positions.size()));
         this.key = positions(table.key());
         this.uniqueKeys = table.uniqueKeys().stream().map(this::positions).toList();
+        this.immediateKeys = table.uniqueKeys().stream()
+                .filter(unique -> !table.deferrableKeys().contains(unique))
+                .map(this::positions)
+                .toList();
         this.stored = where(column -> !column.computed());
         this.autoUpdated = where(Column::autoUpdated);
         Set<String> keyed = new HashSet<>(table.key());

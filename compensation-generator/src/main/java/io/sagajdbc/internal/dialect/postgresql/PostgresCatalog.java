@@ -136,6 +136,10 @@ final class PostgresCatalog implements Catalog {
                 columns,
                 key(uniqueKeys, columns),
                 uniqueKeys.stream().map(Key::columns).toList(),
+                uniqueKeys.stream()
+                        .filter(key -> !key.immediate())
+                        .map(Key::columns)
+                        .toList(),
                 query(connection, CatalogQueries.REFERENCES, oid, PostgresCatalog::foreignKey),
                 query(connection, CatalogQueries.REFERENCED_BY, oid, PostgresCatalog::foreignKey),
                 query(connection, CatalogQueries.TRIGGERS, oid, row -> row.getString(1)),
