@@ -185,6 +185,7 @@ final class Ledger {
             }
         }
         lineages.add(spare);
+        original.spares.add(spare);
     }
 
     private boolean refersAsInTwin(Lineage lineage) {

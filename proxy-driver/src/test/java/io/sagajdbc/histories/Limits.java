@@ -50,12 +50,12 @@ final class Limits {
         }
     }
 
-    /** Another has deleted a row to which the saga added, and an earlier abort has put an older row in its place. */
+    /** Another has deleted or moved a row to which the saga added, and an earlier abort has put an older row in its place. */
     private void waiveReplacedSum(Change ours, List<Change> later) {
         if (ours.write().adds()
                 && later.stream()
                         .anyMatch(each -> each.lineage() == ours.lineage()
-                                && each.after() == null
+                                && (each.after() == null || each.moves())
                                 && each.actor().lasts())) {
             changes.stream()
                     .filter(each -> aborted.contains(each.actor())
@@ -109,7 +109,11 @@ final class Limits {
 
         // A row that a saga inserts in the place of ours must still be gone once that saga has aborted.
         boolean replaces = theirs.before() == null && theirs.lineage() != ours.lineage();
-        if (weAssigned && (theirs.actor().lasts() || replaces) && isOurLatest(ours, theirs, name)) {
+        // So must a lasting write that a saga has covered with our value.
+        boolean covers = theirs.lineage().changes.stream()
+                .anyMatch(each ->
+                        each.actor().lasts() && each.isAfter(ours) && theirs.isAfter(each) && each.alters(name));
+        if (weAssigned && (theirs.actor().lasts() || replaces || covers) && isOurLatest(ours, theirs, name)) {
             if (theyAssigned && after(theirs).get(name).equals(after(ours).get(name))) {
                 waive(Limit.SAME_VALUE, theirs, name);
             }
@@ -187,8 +191,9 @@ final class Limits {
 
     /** Another row has come to the address that the saga wrote, and one of the two got where it is by a move. */
     private void waiveTakenOverKey(Change ours, Change theirs) {
+        boolean isNew = theirs.lineage().changes.stream().anyMatch(each -> each.before() == null && each.isAfter(ours));
         boolean oursMoved = ours.lineage().changes.stream().anyMatch(each -> each.moves());
-        if (theirs.lineage() != ours.lineage() && (theirs.moves() || (theirs.before() == null && oursMoved))) {
+        if (theirs.lineage() != ours.lineage() && (theirs.moves() || (isNew && oursMoved))) {
             waiveRow(Limit.KEY_REUSED, ours.lineage());
             waiveRow(Limit.KEY_REUSED, theirs.lineage());
         }
@@ -232,6 +237,7 @@ final class Limits {
                 lineage.table.readable().stream().map(Column::name).collect(Collectors.toSet());
         lineage.waive(new Waiver(
                 limit, lineage.changes.get(lineage.changes.size() - 1).turn(), columns, true, true));
+        lineage.spares.stream().filter(spare -> !spare.changes.isEmpty()).forEach(spare -> waiveRow(limit, spare));
     }
 
     private static Row before(Change change) {

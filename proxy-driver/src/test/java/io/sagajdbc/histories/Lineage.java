@@ -13,6 +13,9 @@ final class Lineage {
     final Table table;
     final List<Change> changes = new ArrayList<>();
 
+    /** The rows that this one may as well be seen as. */
+    final List<Lineage> spares = new ArrayList<>();
+
     /** The row as it is in the database; null while it is not there. */
     @Nullable
     Row now;

@@ -51,8 +51,9 @@ final class Successors {
      * A change of another step that found what ours left.
      *
      * @param certain whether it found exactly that
+     * @param moves whether it gave the row another key
      */
-    private record Candidate(OtherSteps.Step step, int number, boolean certain) {
+    private record Candidate(OtherSteps.Step step, int number, boolean certain, boolean moves) {
         long subject() {
             return Fact.change(step.id(), number);
         }
@@ -162,7 +163,7 @@ final class Successors {
             Change ours = step.change(insert);
             boolean same =
                     deletes && ours.after().same(theirs.before(), ours.mapping().telling());
-            propose(place(row, ROW), new Candidate(other, theirs.number(), same));
+            propose(place(row, ROW), new Candidate(other, theirs.number(), same, !deletes));
         }
         for (int column : deletes ? theirs.mapping().recorded : theirs.changed()) {
             int update = forgiven.index(place(row, column));
@@ -171,7 +172,7 @@ final class Successors {
             }
             Change ours = step.change(update);
             if (theirs.before().same(ours.after(), column)) {
-                propose(place(row, column), new Candidate(other, theirs.number(), true));
+                propose(place(row, column), new Candidate(other, theirs.number(), true, false));
             } else if (!deletes && other.isEarlier() && theirs.after().same(ours.before(), column)) {
                 predecessors
                         .computeIfAbsent(place(row, column), unused -> new ArrayList<>())
@@ -243,9 +244,15 @@ final class Successors {
                             : Forgiveness.overwrittenAs(ours, column, ours.after()));
         } else if (others.mayGoFirst() && !stamp) {
             step.conflicts.ofRow(ours, "another saga that is still open has written over the row");
+        } else if (later.stream().anyMatch(Candidate::moves)
+                && ours.table().policy.onRowConflict() != Rule.KEEP) {
+            step.conflicts.ofRow(
+                    ours, "another saga that is still open has given the row that the step inserted another key");
         } else if (column == ROW) {
             Fact fact = found.size() == 1 && found.get(0).certain() ? Fact.MOOT : Fact.DISPUTED;
-            found.forEach(each -> newsFor(each.step()).add(fact.of(each.subject())));
+            // An earlier deletion of the key is to stay only if the later one does, and that is not yet known.
+            all.forEach(
+                    each -> newsFor(each.step()).add((found.contains(each) ? fact : Fact.DISPUTED).of(each.subject())));
         } else {
             handOver(ours, column, found, stamp);
         }

@@ -53,6 +53,7 @@ final class SumRows {
         if (!adds
                 || insert.mapping().key.isEmpty()
                 || Collections.disjoint(sums, edited)
+                || sums.stream().anyMatch(column -> step.forgiveness.holds(Fact.OVERWRITTEN, insert, column))
                 || !edited.stream().allMatch(column -> theirs.test(column) && !table.policy.hasSettlement(column))) {
             return false;
         }
@@ -71,6 +72,8 @@ final class SumRows {
             step.forgiveness.learnt.remark("a row of " + table + " stays for what others added to it, with the values"
                     + " that the saga inserted in its other columns");
         }
+        // A row that an earlier step wrote under this key is gone, and the one that stays is the others'.
+        step.forgiveness.learnt.add(Fact.TAKEN.of(insert.rowAfter()));
         List<Integer> assigned =
                 Stream.concat(sums.stream(), table.autoUpdated.stream()).toList();
         writes.add(RowWrite.update(table, insert.number(), found, wanted, assigned, true));

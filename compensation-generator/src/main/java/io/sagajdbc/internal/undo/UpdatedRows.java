@@ -215,6 +215,9 @@ final class UpdatedRows {
         RowValues original = history.original(change, column);
         if (original != null && original.same(change.after(), column)) {
             history.leave(change, column);
+            if (!change.table().hasTriggers()) {
+                forgiveness.noteColumn(Fact.OVERWRITTEN, change, column);
+            }
             return true;
         }
         boolean back = original == null
