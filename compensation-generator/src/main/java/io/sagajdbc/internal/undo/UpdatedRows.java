@@ -216,7 +216,7 @@ final class UpdatedRows {
         if (original != null && original.same(change.after(), column)) {
             history.leave(change, column);
             if (!change.table().hasTriggers()) {
-                forgiveness.noteColumn(Fact.OVERWRITTEN, change, column);
+                forgiveness.forgiveColumn(change, column);
             }
             return true;
         }
