@@ -145,10 +145,9 @@ final class Schemas {
             columns.add(Column.of("u", Role.PLAIN, Type.NUMBER, "INT", NULL, "1", "2", "3", "4", "5"));
             boolean computed = dice.oneIn(2);
             if (computed) {
-                // MariaDB does not enforce a foreign key to a virtual column, and 11.8 crashes if a NULL cascades into
-                // the primary key of a table with an indexed one.
-                boolean stored = vendor == Vendor.POSTGRESQL || vendor == Vendor.MARIADB || !dice.oneIn(4);
-                columns.add(Column.computed("code", Role.COMPUTED, Type.NUMBER, computed("INT", "6 - u", stored), "u"));
+                // MariaDB does not enforce a foreign key to a virtual column. It and MySQL can both crash when a change
+                // cascades into a table with an indexed one.
+                columns.add(Column.computed("code", Role.COMPUTED, Type.NUMBER, computed("INT", "6 - u", true), "u"));
             }
             uniques.add(computed ? "code" : "u");
         }

@@ -12,6 +12,8 @@ enum Fact {
     OVERWRITTEN,
     /** Someone else wrote over exactly this value, so the steps that left and returned to it changed nothing. */
     OVERWRITTEN_AS,
+    /** Someone else has written this column of this row since a step that left it as it found it. */
+    TOUCHED,
     /** The writer of this column of this row is a step that may itself be undone. */
     SUCCEEDED,
     /** This row stands only for what has been added to this column, and goes when that is taken back. */

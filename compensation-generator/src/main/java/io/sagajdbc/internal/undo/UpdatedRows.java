@@ -130,7 +130,12 @@ final class UpdatedRows {
             }
             reason = "someone else has set the column since a later step did";
         } else if (current.same(change.after(), column)) {
-            return change.before().get(column);
+            if (!forgiveness.holds(Fact.TOUCHED, change, column)
+                    || isDifference(change, column)
+                    || policy.isStamp(column)) {
+                return change.before().get(column);
+            }
+            reason = "someone else has set the column since a later step did";
         } else if (isDifference(change, column)) {
             return takeBackDifference(change, current, column);
         } else if (needsNoUndoing(change, current, column)) {
@@ -216,7 +221,7 @@ final class UpdatedRows {
         if (original != null && original.same(change.after(), column)) {
             history.leave(change, column);
             if (!change.table().hasTriggers()) {
-                forgiveness.forgiveColumn(change, column);
+                forgiveness.noteColumn(Fact.TOUCHED, change, column);
             }
             return true;
         }
