@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.IntPredicate;
 
 /**
@@ -50,8 +51,15 @@ final class MovedRows {
         return reasons;
     }
 
-    /**
-     * A way in which a row can move.
+    /** Returns a hash of what a row keeps when it moves to another partition, if its table has any. */
+    OptionalLong acrossPartitions(Mapping mapping, RowValues row) throws SQLException {
+        List<Integer> routes = partitionColumns(mapping.table);
+        return Collections.disjoint(routes, mapping.key) || routes.containsAll(mapping.key)
+                ? OptionalLong.empty()
+                : OptionalLong.of(row.hash(mapping.seed, without(mapping.telling(), routes::contains)));
+    }
+
+    /** * A way in which a row can move.
      *
      * @param columns those that it keeps
      */

@@ -31,6 +31,9 @@ public interface OtherSteps {
         /** Whether it seems to have committed before the step that is being undone. */
         boolean isEarlier();
 
+        /** When it was recorded, on the database's clock. */
+        long writtenAt();
+
         Memory memory() throws SQLException;
 
         /** Adds to its memory in the compensation's transaction, or throws a transient error if it is being undone. */

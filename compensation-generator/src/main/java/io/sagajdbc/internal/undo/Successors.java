@@ -9,12 +9,15 @@ import java.sql.SQLException;
 import java.sql.SQLTransactionRollbackException;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -31,6 +34,11 @@ final class Successors {
     /** On a busy row most aborts meet a later stamp, and each would otherwise read every open saga. */
     private static final int MOST_SAGAS_FOR_STAMPS = 500;
 
+    private static final Comparator<Candidate> IN_ORDER = Comparator.<Candidate>comparingLong(
+                    each -> each.step().writtenAt())
+            .thenComparingLong(each -> each.step().id())
+            .thenComparingInt(Candidate::number);
+
     private final UndoSession session;
     private final UndoStep step;
     private final OtherSteps others;
@@ -40,18 +48,23 @@ final class Successors {
     private final HashCounts forgiven = new HashCounts();
 
     private final HashCounts rows = new HashCounts();
+
+    /** The inserts whose rows are missing, by {@link MovedRows#acrossPartitions}. */
+    private final HashCounts movable = new HashCounts();
+
     private final Map<Long, List<Candidate>> candidates = new HashMap<>();
     /** The earlier steps that left the value which is now back, and would take it for their own. */
     private final Map<Long, List<OtherSteps.Step>> predecessors = new HashMap<>();
 
     private final Map<OtherSteps.Step, Memory> news = new LinkedHashMap<>();
     private boolean indexed;
+    private boolean anyMovable;
 
     /**
      * A change of another step that found what ours left.
      *
      * @param certain whether it found exactly that
-     * @param moves whether it gave the row another key
+     * @param moves whether it gave the row another key, or found it under one
      */
     private record Candidate(OtherSteps.Step step, int number, boolean certain, boolean moves) {
         long subject() {
@@ -120,6 +133,9 @@ final class Successors {
             forEachForgiven((change, column) -> {
                 forgiven.putIndex(place(change.rowAfter(), column), change.number());
                 rows.increment(change.rowAfter());
+                OptionalLong kept = column == ROW ? acrossPartitions(change, change.after()) : OptionalLong.empty();
+                kept.ifPresent(hash -> movable.putIndex(hash, change.number()));
+                anyMovable |= kept.isPresent();
             });
         }
         IdentityHashMap<TableShape, Mapping> mappings = new IdentityHashMap<>();
@@ -140,8 +156,24 @@ final class Successors {
         }
     }
 
+    private OptionalLong acrossPartitions(Change change, RowValues row) throws SQLException {
+        return step.movedRows(session).acrossPartitions(change.mapping(), row);
+    }
+
+    /** A row that has moved to another partition, and been deleted there, comes back if that is undone. */
+    private void compareMoved(OtherSteps.Step other, Change deletion) throws SQLException {
+        OptionalLong kept = acrossPartitions(deletion, deletion.before());
+        int insert = kept.isEmpty() ? -1 : movable.index(kept.getAsLong());
+        if (insert >= 0 && step.change(insert).rowAfter() != deletion.rowBefore()) {
+            propose(place(step.change(insert).rowAfter(), ROW), new Candidate(other, deletion.number(), false, true));
+        }
+    }
+
     private void compare(OtherSteps.Step other, Change theirs) throws SQLException {
         long row = theirs.rowBefore();
+        if (anyMovable && theirs.kind() == Kind.INSERT && !other.isEarlier()) {
+            compareMoved(other, theirs);
+        }
         for (int column : forgiveness.announced.isEmpty() ? List.<Integer>of() : theirs.changed()) {
             for (Fact fact : List.of(Fact.SUM, Fact.HANDED_OUT)) {
                 long hash = fact.of(row, theirs.columnName(column));
@@ -247,14 +279,16 @@ final class Successors {
         } else if (later.stream().anyMatch(Candidate::moves)
                 && ours.table().policy.onRowConflict() != Rule.KEEP) {
             step.conflicts.ofRow(
-                    ours, "another saga that is still open has given the row that the step inserted another key");
+                    ours,
+                    "the row that the step inserted has moved to another key, where a saga that is still open has written it");
         } else if (column == ROW) {
             Fact fact = found.size() == 1 && found.get(0).certain() ? Fact.MOOT : Fact.DISPUTED;
             // An earlier deletion of the key is to stay only if the later one does, and that is not yet known.
             all.forEach(
                     each -> newsFor(each.step()).add((found.contains(each) ? fact : Fact.DISPUTED).of(each.subject())));
         } else {
-            handOver(ours, column, found, stamp);
+            // A stamp can be written again as it was. Only the first to find ours found it from us.
+            handOver(ours, column, stamp ? List.of(Collections.min(found, IN_ORDER)) : found, stamp);
         }
     }
 

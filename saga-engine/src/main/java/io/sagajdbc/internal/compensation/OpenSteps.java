@@ -56,9 +56,10 @@ final class OpenSteps implements OtherSteps {
 
     private void visit(Visitor visitor, String itsRun, LoggedEntry step) throws SQLException {
         try {
-            boolean earlier = !itsRun.equals(run) && step.createdAt() < entry.createdAt();
+
             visitor.visit(
-                    new Standing(itsRun, step.seq(), earlier), journal.entries().bodyOf(itsRun, step));
+                    new Standing(itsRun, step.seq(), step.createdAt()),
+                    journal.entries().bodyOf(itsRun, step));
         } catch (DamagedJournalException e) {
             EngineLog.COMPENSATION.logger().debug("Another saga's step cannot be read: {}", Text.describe(e));
         }
@@ -67,13 +68,13 @@ final class OpenSteps implements OtherSteps {
     private final class Standing implements Step {
         private final String itsRun;
         private final long seq;
-        private final boolean earlier;
+        private final long writtenAt;
         private @Nullable Memory memory;
 
-        Standing(String itsRun, long seq, boolean earlier) {
+        Standing(String itsRun, long seq, long writtenAt) {
             this.itsRun = itsRun;
             this.seq = seq;
-            this.earlier = earlier;
+            this.writtenAt = writtenAt;
         }
 
         @Override
@@ -83,7 +84,12 @@ final class OpenSteps implements OtherSteps {
 
         @Override
         public boolean isEarlier() {
-            return earlier;
+            return !itsRun.equals(run) && writtenAt < entry.createdAt();
+        }
+
+        @Override
+        public long writtenAt() {
+            return writtenAt;
         }
 
         @Override
