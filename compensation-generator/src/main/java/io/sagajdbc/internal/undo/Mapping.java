@@ -86,7 +86,9 @@ final class Mapping {
 
     /** Returns a hash of a row's key, or of all that it holds if there is none. */
     long identify(RowValues row) {
-        return row.hash(seed, key.isEmpty() || key.contains(-1) ? recorded : key);
+        // Two rows that are known by different unique keys may have the same values in them.
+        long start = borrowsKey ? HashCounts.hash(seed, table.shape(key.get(0)).name()) : seed;
+        return row.hash(start, key.isEmpty() || key.contains(-1) ? recorded : key);
     }
 
     /** A row that keeps a unique key without NULL is found by that, although its table has no key for all rows. */

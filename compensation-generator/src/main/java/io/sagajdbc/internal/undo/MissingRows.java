@@ -53,7 +53,8 @@ final class MissingRows {
                 && deletion.before().same(last.after(), insert.mapping().telling())) {
             // Only its stamps may differ, and a saga that deleted the row must not bring those back.
             if (step.history.joinWithDeletion(insert)) {
-                Change update = step.change(insert.number());
+                Change update =
+                        last.number() == insert.number() || !changesStamp(last) ? step.change(insert.number()) : last;
                 update.changed().stream()
                         .filter(update.table().policy::isStamp)
                         .forEach(column -> forgiveness.forgiveColumn(update, column));
@@ -62,6 +63,10 @@ final class MissingRows {
         } else {
             forgiveness.forgiveDeletion(last);
         }
+    }
+
+    private static boolean changesStamp(Change update) {
+        return update.changed().stream().anyMatch(update.table().policy::isStamp);
     }
 
     private void settleUpdate(Change update) throws SQLException {
