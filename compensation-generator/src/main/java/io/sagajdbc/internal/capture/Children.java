@@ -233,11 +233,8 @@ final class Children implements AutoCloseable {
     private void settle(byte[][] row, byte @Nullable [][] after, BitSet increments, ChangeSink sink)
             throws SQLException {
         RowKey identity = image.identify(row);
-        if (after == null && undeletable.contains(identity)) {
-            throw Tables.refusal(
-                    image.table().name(),
-                    "a row that a foreign key changed could not be found again",
-                    "Change the referring rows yourself");
+        if (after == null) {
+            requireDeletable(identity);
         }
         unreported.remove(identity);
         Lineage.Row traced = lineage.find(image.table().name(), identity);
@@ -245,6 +242,15 @@ final class Children implements AutoCloseable {
             traced.after = after;
         }
         image.report(row, after, increments, sink);
+    }
+
+    private void requireDeletable(RowKey identity) throws SQLException {
+        if (undeletable.contains(identity)) {
+            throw Tables.refusal(
+                    image.table().name(),
+                    "a row that a foreign key changed could not be found again",
+                    "Change the referring rows yourself");
+        }
     }
 
     void reportKeyless(ChangeSink sink) throws SQLException {
@@ -291,6 +297,7 @@ final class Children implements AutoCloseable {
         if (after != null && !Arrays.deepEquals(after, start)) {
             after = stamps.complete(after);
         } else if (own == null) {
+            requireDeletable(identity);
             after = null;
         }
         account(row, after);
